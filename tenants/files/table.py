@@ -1,0 +1,163 @@
+"""Finding the table in a sheet: its header by its labels, and its rows among titles and totals."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from tenants.files.limits import BadFile
+from tenants.files.sheets import Rows, read_sheets
+from tenants.rules.notation import fold
+from tenants.rules.refusal import Refused
+
+T = TypeVar("T")
+
+_HEADER_WITHIN_ROWS = 100
+_TOTAL = re.compile(r"(tong|tong cong|tong so|tong tien|cong|total|totals|grand total|sum)( ?/.*)?:?")
+_SCALED = re.compile(r"[(/].*(\b(nghin|ngan|trieu|ty|thousands?|millions?|usd)\b|000)")
+_SIGN_OFF = re.compile(
+    r"\b(nguoi lap|lap bieu|ke toan|giam doc|truong ban|kiem soat|xac nhan|ky ten|ghi ro ho ten|ghi chu"
+    r"|ngay \S+ thang|prepared by|approved by|signature)\b"
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    vietnamese: str
+    required: bool = False
+    numeric: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    number: int
+    cells: Mapping[str, str]
+    headers: Mapping[str, str]
+
+    def read(self, key: str, parse: Callable[[str], T], blank: T) -> T:
+        text = self.cells.get(key)
+        try:
+            return parse(text) if text else blank
+        except Refused as cause:
+            raise self.fault(key, cause.explain()) from None
+
+    def fault(self, key: str, cause: str) -> BadFile:
+        header = self.headers[key]
+        column = key if header == key else f"{key} ({header})"
+        return BadFile(f'row {self.number}, column {column}, cell "{self.cells[key][:200]}": {cause}')
+
+
+@dataclass
+class Table:
+    columns: Sequence[Column]
+    sheet: Rows
+    header_index: int
+    positions: Mapping[str, int]
+    notes: list[str] = field(default_factory=list)  # everything that was passed over
+
+    def rows(self) -> Iterator[Row]:
+        header = self.sheet[self.header_index]
+        headers = {key: header[position] for key, position in self.positions.items()}
+        if unknown := [text for text in header if text and text not in headers.values()]:
+            self.notes.append(f"passed over unknown columns: {', '.join(unknown)}")
+        for number, cells in enumerate(self.sheet[: self.header_index], 1):
+            if self._has_figures(cells):
+                self._pass_over(number, cells, "above the header")
+        below_table = False
+        for number, cells in enumerate(self.sheet[self.header_index + 1 :], self.header_index + 2):
+            if not any(cells):
+                continue
+            if self._is_total(cells):
+                below_table = True
+                self._pass_over(number, cells, "a total")
+            elif not self._has_figures(cells) and self._is_heading(number, cells):
+                self._pass_over(number, cells, "a header")
+            elif not self._has_figures(cells) and (below_table or _SIGN_OFF.search(fold(" ".join(cells)))):
+                below_table = True
+                self._pass_over(number, cells, "a signature or remark")
+            elif any(cells[len(header) :]):
+                raise BadFile(
+                    f'row {number}, column {len(header) + 1}, cell "{next(filter(None, cells[len(header) :]))}": '
+                    "the row has more cells than the header. Put amounts that hold commas in quotation marks."
+                )
+            else:
+                below_table = False
+                yield Row(number, {key: self._cell(cells, key) for key in self.positions}, headers)
+
+    def _cell(self, cells: list[str], key: str) -> str:
+        position = self.positions.get(key, len(cells))
+        return cells[position] if position < len(cells) else ""
+
+    def _has_figures(self, cells: list[str]) -> bool:
+        return any(self._cell(cells, c.key)[:1].isdigit() for c in self.columns if c.numeric)
+
+    def _is_total(self, cells: list[str]) -> bool:
+        first = next(filter(None, cells))
+        return (
+            not first[0].isdigit()
+            and bool(_TOTAL.fullmatch(fold(first)))
+            and self._lacks_identity(cells, first)
+        )
+
+    def _lacks_identity(self, cells: list[str], caption: str) -> bool:
+        """A person may be called Công or Tòng. A total has its caption and figures, and no code."""
+        code = self._cell(cells, self.columns[0].key)
+        others = (self._cell(cells, c.key) for c in self.columns[1:] if not c.numeric)
+        return code in ("", caption) and all(text in ("", caption) for text in others)
+
+    def _is_heading(self, number: int, cells: list[str]) -> bool:
+        if len(_find_columns(self.columns, cells)) >= 3:
+            return True
+        captioned = all(self._cell(cells, column.key) for column in self.columns if column.required)
+        return number == self.header_index + 2 and captioned and not re.search(r"\d", "".join(cells))
+
+    def _pass_over(self, number: int, cells: list[str], why: str) -> None:
+        self.notes.append(f'passed over row {number} ({why}): "{" | ".join(filter(None, cells))[:200]}"')
+
+
+def read_table(data: bytes, columns: Sequence[Column]) -> Table:
+    """The one table in the file that has the required columns. The first column identifies a row."""
+    required = [column for column in columns if column.required]
+    tables: list[Table] = []
+    nearest: tuple[int, dict[str, list[int]]] = (0, {})
+    for sheet in read_sheets(data):
+        for index, cells in enumerate(sheet[:_HEADER_WITHIN_ROWS]):
+            found = _find_columns(columns, cells)
+            if all(column.key in found for column in required):
+                _check_header(index + 1, cells, found)
+                tables.append(Table(columns, sheet, index, {key: places[0] for key, places in found.items()}))
+                break
+            if len(found) > len(nearest[1]):
+                nearest = (index, found)
+    if len(tables) > 1:
+        raise BadFile("has several sheets with such a table. Keep only the one that is meant.")
+    if not tables:
+        index, found = nearest
+        missing = ", ".join(f"{c.key} ({c.vietnamese})" for c in required if c.key not in found)
+        place = f"row {index + 1}: the header" if found else "has no header row; it"
+        raise BadFile(f"{place} lacks the column {missing}")
+    return tables[0]
+
+
+def _check_header(number: int, cells: list[str], found: Mapping[str, list[int]]) -> None:
+    for key, places in found.items():
+        header = Row(number, {key: cells[places[-1]]}, {key: key})
+        if len(places) > 1:
+            raise header.fault(key, "The column appears twice.")
+        if _SCALED.search(fold(header.cells[key])):
+            raise header.fault(key, "Figures must be in single đồng and shares.")
+
+
+def _find_columns(columns: Sequence[Column], cells: list[str]) -> dict[str, list[int]]:
+    keys = {_label(name): column.key for column in columns for name in (column.key, column.vietnamese)}
+    found: dict[str, list[int]] = {}
+    for position, text in enumerate(cells):
+        # Units and a second language may follow the label: "Giá đặt mua (đồng)", "Mã NĐT/Investor".
+        if key := keys.get(_label(re.split(r"[(/]", text)[0])):
+            found.setdefault(key, []).append(position)
+    return found
+
+
+def _label(text: str) -> str:
+    return re.sub("[^a-z0-9]", "", fold(text))

@@ -1,0 +1,1 @@
+"""The arithmetic of an auction. Pure: no framework, database or clock."""

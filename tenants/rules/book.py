@@ -1,0 +1,36 @@
+"""The bid book: what is known of each investor, in order of registration."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tenants.rules.vocabulary import Reason
+
+
+class Level(NamedTuple):
+    """One line of a ballot, as written. A blank figure is 0."""
+
+    price: int
+    quantity: int
+    words: str = ""
+
+
+class Bid(NamedTuple):
+    """So many shares at one price, asked for or won."""
+
+    price: int
+    quantity: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    investor: str
+    name: str = ""
+    foreign: bool = False
+    excluded: Reason | None = None
+    registered: int
+    deposit: int
+    excused: bool = False
+    finding: Reason | None = None
+    levels: tuple[Level, ...] = ()
+    payment: int | None = None  # None until the payment deadline
+    declined: int = 0

@@ -1,0 +1,46 @@
+"""The one error that users are meant to read."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+
+from tenants.rules import notation
+
+
+class Refused(Exception):
+    """Bad input, or a step that the rules do not allow. The message is a translatable template."""
+
+    def __init__(self, message: str, field: str | None = None, **values: object) -> None:
+        super().__init__(message)
+        self.message = message
+        self.field = field
+        self.values = values
+
+    def explain(self, translate: Callable[[str], str] = str) -> str:
+        return translate(self.message) % {name: _show(value) for name, value in self.values.items()}
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.explain()}" if self.field else self.explain()
+
+
+def _show(value: object) -> str:
+    if isinstance(value, datetime):
+        return notation.instant(value)
+    if isinstance(value, date):
+        return notation.day(value)
+    return notation.number(value) if isinstance(value, int) else str(value)
+
+
+def require_text(text: str, field: str) -> str:
+    if not (tidied := notation.tidy(text)):
+        raise Refused("Fill this in.", field)
+    return tidied
+
+
+def require_whole(value: object, field: str, least: int = 0, most: int = notation.LARGEST) -> int:
+    if not isinstance(value, int) or isinstance(value, bool):
+        raise Refused("“%(value)s” is not a whole number.", field, value=str(value))
+    if not least <= value <= most:
+        raise Refused(
+            "%(value)s is not between %(least)s and %(most)s.", field, value=value, least=least, most=most
+        )
+    return value

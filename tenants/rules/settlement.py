@@ -1,0 +1,37 @@
+"""What a winner keeps at the payment deadline."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tenants.rules.book import Bid
+from tenants.rules.rulebook import Rulebook
+
+
+class Settled(NamedTuple):
+    kept: int = 0
+    cost: int = 0
+    forfeit: int = 0
+    refund: int = 0
+
+
+def settle_investor(rulebook: Rulebook, awards: Sequence[Bid], money: int, declined: int) -> Settled:
+    """`awards` are the shares won, highest price first; `money` is credit plus timely payments."""
+    won = sum(award.quantity for award in awards)
+
+    def needed(kept: int) -> int:
+        return _cost(awards, kept) + rulebook.deposit_down(won - kept)
+
+    # `needed` never falls as more is kept, since no price is below the deposit on a share.
+    kept = bisect_right(range(max(won - declined, 0) + 1), money, key=needed) - 1
+    assert kept >= 0, "the credit always covers the deposit on the shares won"
+    return Settled(kept, _cost(awards, kept), rulebook.deposit_down(won - kept), money - needed(kept))
+
+
+def _cost(awards: Sequence[Bid], shares: int) -> int:
+    cost = 0
+    for award in awards:
+        taken = min(shares, award.quantity)
+        cost += taken * award.price
+        shares -= taken
+    return cost

@@ -1,0 +1,1 @@
+"""How people and programs reach the service: parse, authorise, call one operation, render."""

@@ -1,0 +1,85 @@
+"""The `daugia` command. A subcommand's module loads only when it runs, so `settle` needs no Flask."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+from tenants.rules.reading import read_day
+from tenants.rules.refusal import Refused
+
+
+class CommandError(Exception):
+    """Printed without a traceback; the command exits with 2."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        importlib.import_module(f"webapp.cli.{options.command}").run(options)
+        sys.stdout.flush()
+    except (CommandError, Refused) as error:
+        print(f"daugia {options.command}: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="daugia", description="Sealed-bid, pay-as-bid share auctions.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    demo = commands.add_parser("demo", help="run the whole service on this machine, with invented data")
+    demo.add_argument("--port", type=int, default=8000, help="default 8000; 0 takes any free port")
+
+    settle = commands.add_parser("settle", help="compute a result from a rulebook and a bid book")
+    settle.add_argument("rulebook", type=Path, metavar="RULEBOOK.toml")
+    settle.add_argument("book", type=Path, metavar="BOOK", help="a CSV or Excel table")
+    settle.add_argument("--json", action="store_true")
+
+    workday = commands.add_parser("workday", help="count working days from a date")
+    workday.add_argument("date", type=_day, metavar="DATE", help="YYYY-MM-DD or dd/mm/yyyy")
+    direction = workday.add_mutually_exclusive_group(required=True)
+    direction.add_argument("--after", type=_count, metavar="N")
+    direction.add_argument("--before", type=_count, metavar="N")
+    workday.add_argument("--count-first-day", action="store_true", help="DATE is day 1, if it is worked")
+    for flag, meaning in (
+        ("--off", "a further day off"),
+        ("--worked", "a weekend or holiday that is worked"),
+    ):
+        workday.add_argument(flag, type=_day, action="append", default=[], metavar="DATE", help=meaning)
+
+    export = commands.add_parser("export", help="write the dossier of an auction with a published result")
+    export.add_argument("firm", metavar="FIRM")
+    export.add_argument("slug", metavar="SLUG")
+    export.add_argument("--out", type=Path, required=True, metavar="DIR")
+
+    for command in (demo, export):
+        command.add_argument(
+            "--data",
+            type=Path,
+            default=Path(os.environ.get("DAUGIA_DATA", ".data")),
+            metavar="DIR",
+            help="the folder of the demo's database, mail and logs (default %(default)s)",
+        )
+    return parser
+
+
+def _day(text: str) -> date:
+    try:
+        return read_day(text)
+    except Refused as cause:
+        raise argparse.ArgumentTypeError(f'"{text}": {cause}') from None
+
+
+def _count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) <= 4):
+        raise argparse.ArgumentTypeError(f'"{text}": give a whole number of days from 0 to 9999')
+    return int(text)
