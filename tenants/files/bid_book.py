@@ -32,9 +32,7 @@ COLUMNS = (
     Column("payment", "Tiền thanh toán", numeric=True),
     Column("declined", "Số CP từ chối mua", numeric=True),
 )
-_YES_NO = dict.fromkeys(("yes", "co", "x", "1", "true"), True) | dict.fromkeys(
-    ("no", "khong", "0", "false"), False
-)
+_YES_NO = dict.fromkeys(("yes", "co", "x", "1", "true"), True) | dict.fromkeys(("no", "khong", "0", "false"), False)
 
 
 @dataclass(frozen=True)

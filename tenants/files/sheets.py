@@ -80,9 +80,7 @@ def _refuse_swallowed_rows(rows: Iterable[list[str]], delimiter: str) -> Iterato
     for number, row in enumerate(rows, 1):
         for cell in row:
             lines = cell.splitlines()
-            if any(
-                line.count(delimiter) >= 3 and re.search(rf"\d{delimiter}+\d", line) for line in lines[1:]
-            ):
+            if any(line.count(delimiter) >= 3 and re.search(rf"\d{delimiter}+\d", line) for line in lines[1:]):
                 raise BadFile(f"row {number}: a quotation mark is left open and takes in the rows below it")
         yield row
 

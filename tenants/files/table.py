@@ -94,11 +94,7 @@ class Table:
 
     def _is_total(self, cells: list[str]) -> bool:
         first = next(filter(None, cells))
-        return (
-            not first[0].isdigit()
-            and bool(_TOTAL.fullmatch(fold(first)))
-            and self._lacks_identity(cells, first)
-        )
+        return not first[0].isdigit() and bool(_TOTAL.fullmatch(fold(first))) and self._lacks_identity(cells, first)
 
     def _lacks_identity(self, cells: list[str], caption: str) -> bool:
         """A person may be called Công or Tòng. A total has its caption and figures, and no code."""

@@ -73,9 +73,7 @@ def _scan(sheet: IO[bytes]) -> list[tuple[int, int, str]]:
         if height > MAX_ROWS:
             raise BadFile(f"has more than the limit of {MAX_ROWS:,} rows")
         if height * width > MAX_CELLS:
-            raise BadFile(
-                f"has a sheet of {height:,} rows by {width:,} columns; the limit is {MAX_CELLS:,} cells"
-            )
+            raise BadFile(f"has a sheet of {height:,} rows by {width:,} columns; the limit is {MAX_CELLS:,} cells")
         if b't="e"' in whole_rows:
             for column, row, text in _ERROR_CELL.findall(whole_rows):
                 errors.append((int(row) - 1, _column_number(column) - 1, text.decode(errors="replace")))

@@ -23,9 +23,7 @@ def share(shares: int, wanted: Mapping[int, int]) -> dict[int, int]:
     return given
 
 
-def allocate(
-    rulebook: Rulebook, bids: Mapping[int, Sequence[Bid]], foreign: Set[int]
-) -> dict[int, list[Bid]]:
+def allocate(rulebook: Rulebook, bids: Mapping[int, Sequence[Bid]], foreign: Set[int]) -> dict[int, list[Bid]]:
     """Each winner's shares, highest price first, keyed like `bids` by place of registration."""
     demand: dict[int, dict[int, int]] = defaultdict(dict)
     for place, ballot in bids.items():

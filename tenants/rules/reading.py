@@ -43,9 +43,7 @@ def read_day(text: str) -> date:
     if not found:
         raise Refused("Write the date as dd/mm/yyyy.")
     if int(found["year"]) not in YEARS:
-        raise Refused(
-            "The year must be from %(first)s to %(last)s.", first=str(YEARS[0]), last=str(YEARS[-1])
-        )
+        raise Refused("The year must be from %(first)s to %(last)s.", first=str(YEARS[0]), last=str(YEARS[-1]))
     try:
         return date(int(found["year"]), int(found["month"]), int(found["day"]))
     except ValueError:

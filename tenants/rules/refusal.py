@@ -40,7 +40,5 @@ def require_whole(value: object, field: str, least: int = 0, most: int = notatio
     if not isinstance(value, int) or isinstance(value, bool):
         raise Refused("“%(value)s” is not a whole number.", field, value=str(value))
     if not least <= value <= most:
-        raise Refused(
-            "%(value)s is not between %(least)s and %(most)s.", field, value=value, least=least, most=most
-        )
+        raise Refused("%(value)s is not between %(least)s and %(most)s.", field, value=value, least=least, most=most)
     return value

@@ -33,9 +33,7 @@ class Rulebook:
         known = [field.name for field in fields(cls)]
         for key in values:
             if key not in known:
-                raise Refused(
-                    "A rulebook has no such key. Its keys are: %(keys)s.", key, keys=", ".join(known)
-                )
+                raise Refused("A rulebook has no such key. Its keys are: %(keys)s.", key, keys=", ".join(known))
         for key in ("shares_offered", "starting_price"):
             if key not in values:
                 raise Refused("Fill this in.", key)

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from tenants.rules.book import Bid
@@ -18,14 +19,16 @@ class Settled(NamedTuple):
 def settle_investor(rulebook: Rulebook, awards: Sequence[Bid], money: int, declined: int) -> Settled:
     """`awards` are the shares won, highest price first; `money` is credit plus timely payments."""
     won = sum(award.quantity for award in awards)
-
-    def needed(kept: int) -> int:
-        return _cost(awards, kept) + rulebook.deposit_down(won - kept)
-
-    # `needed` never falls as more is kept, since no price is below the deposit on a share.
+    needed = partial(money_needed, rulebook, awards)
+    # The need never falls as more is kept, since no price is below the deposit on a share.
     kept = bisect_right(range(max(won - declined, 0) + 1), money, key=needed) - 1
     assert kept >= 0, "the credit always covers the deposit on the shares won"
     return Settled(kept, _cost(awards, kept), rulebook.deposit_down(won - kept), money - needed(kept))
+
+
+def money_needed(rulebook: Rulebook, awards: Sequence[Bid], kept: int) -> int:
+    """The price of the shares kept, and the deposit lost on the rest."""
+    return _cost(awards, kept) + rulebook.deposit_down(sum(award.quantity for award in awards) - kept)
 
 
 def _cost(awards: Sequence[Bid], shares: int) -> int:

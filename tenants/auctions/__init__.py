@@ -1,0 +1,1 @@
+"""An auction, its terms, its states and its scheduled work."""

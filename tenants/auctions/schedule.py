@@ -1,0 +1,45 @@
+"""When each piece of an auction's work falls due."""
+
+from datetime import datetime
+
+from sqlalchemy.dialects.postgresql import insert
+
+from tenants.auctions.models import Auction, Job, State, Work
+from tenants.auctions.terms import Terms
+from tenants.firms.scope import Scope
+from tenants.rules.timetable import Milestone, shift_instant
+
+REMINDER_DAYS = 2
+REFUND_WARNING_DAYS = 2
+
+
+def schedule(scope: Scope, auction: Auction, work: Work, due_at: datetime) -> None:
+    values = {"due_at": due_at, "run_at": due_at, "done_at": None, "failures": 0, "last_error": ""}
+    job = insert(Job).values(auction_id=auction.id, work=work, **values)
+    scope.session.execute(job.on_conflict_do_update(index_elements=["firm_id", "auction_id", "work"], set_=values))
+
+
+def plan(scope: Scope, auction: Auction) -> None:
+    """Derives the schedule from the state and the terms. Every job is safe to run again."""
+    terms = auction.terms
+    if auction.state is State.REGISTRATION:
+        schedule(scope, auction, Work.CLOSE_REGISTRATION, terms.timetable.cutoff(Milestone.REGISTRATION_CLOSES))
+    if auction.state is State.CLOSED:
+        schedule(scope, auction, Work.CHECK_CONDITIONS, scope.now)
+    if auction.state is State.PAYMENT:
+        reminder = shift_instant(terms.calendar, terms.timetable[Milestone.PAYMENT_DUE], -REMINDER_DAYS)
+        schedule(scope, auction, Work.REMIND_WINNERS, reminder)
+        enforcement = auction.payments_confirmed_at or terms.grace_ends(Milestone.PAYMENT_DUE)
+        schedule(scope, auction, Work.ENFORCE_PAYMENT, enforcement)
+    if auction.result_version:
+        schedule(scope, auction, Work.WARN_OF_REFUNDS, refund_warning_at(terms))
+
+
+def recheck_conditions(scope: Scope, auction: Auction) -> None:
+    """For any change, after the close, to who is eligible."""
+    if auction.state is State.CLOSED:
+        plan(scope, auction)
+
+
+def refund_warning_at(terms: Terms) -> datetime:
+    return shift_instant(terms.calendar, terms.timetable[Milestone.REFUND_DUE], -REFUND_WARNING_DAYS)

@@ -1,0 +1,131 @@
+"""Everything that an auction publishes in advance, as one value."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import date, datetime
+from enum import StrEnum, auto
+from typing import Any, Literal, Self
+
+from tenants.rules.notation import LARGEST, MAX_DIGITS
+from tenants.rules.refusal import Refused, require_text
+from tenants.rules.rulebook import Rulebook
+from tenants.rules.timetable import Milestone, Periods, Timetable, shift_instant
+from tenants.rules.workdays import Calendar
+
+MAX_PRICE_LEVELS = 10  # what a ballot and the keying form have room for
+
+
+class Topic(StrEnum):
+    """What a regulation covers. Each firm numbers the articles its own way, and letters cite them."""
+
+    SCOPE = auto()
+    DEFINITIONS = auto()
+    SELLER = auto()
+    COMMITTEE = auto()
+    ORGANISER = auto()
+    PARTICIPANTS = auto()
+    UNDERTAKINGS = auto()
+    OFFER = auto()
+    DISCLOSURE = auto()
+    REGISTRATION = auto()
+    PROXIES = auto()
+    BALLOTS = auto()
+    VENUE = auto()
+    CONDITIONS = auto()
+    ALLOCATION = auto()
+    NOTICES = auto()
+    PAYMENT = auto()
+    VIOLATIONS = auto()
+    UNSOLD = auto()
+    DEPOSITS = auto()
+    COMPLAINTS = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Particulars:
+    issuer: str
+    seller: str
+    seller_email: str = ""
+    venue: str = ""
+    counter_hours: str = ""
+    money_held_by: Literal["seller", "firm"] = "seller"
+    bank: str = ""
+    account_number: str = ""
+    account_holder: str = ""
+    excuse_needs_seller: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    particulars: Particulars
+    rulebook: Rulebook
+    timetable: Timetable
+    periods: Periods
+    articles: Mapping[Topic, int]
+    calendar: Calendar
+
+    def check(self) -> None:
+        for key in ("issuer", "seller"):
+            require_text(getattr(self.particulars, key), key)
+        if self.rulebook.shares_offered * self.rulebook.starting_price > LARGEST:
+            raise Refused("The offer's value has more than %(most)s digits.", "starting_price", most=MAX_DIGITS)
+        if self.rulebook.price_levels > MAX_PRICE_LEVELS:
+            raise Refused("A ballot has room for %(most)s price levels.", "price_levels", most=MAX_PRICE_LEVELS)
+        numbers = set(self.articles.values())
+        for topic, number in self.articles.items():
+            if number < 1 or (number > 1 and number - 1 not in numbers):
+                raise Refused("Articles are numbered from 1, with no gap.", f"article_{topic}")
+        self.timetable.check_order()
+
+    def check_complete(self) -> None:
+        """What may wait while the auction is a draft, but which investors must be told."""
+        for key in ("venue", "bank", "account_number", "account_holder"):
+            if not getattr(self.particulars, key):
+                raise Refused("Fill this in before publishing.", key)
+
+    def grace_ends(self, deadline: Milestone) -> datetime:
+        """Until when the accountant may still key money that reached the bank by the deadline."""
+        end = shift_instant(self.calendar, self.timetable.cutoff(deadline), self.periods.grace_days)
+        return min(end, self.timetable[Milestone.AUCTION]) if deadline is Milestone.DEPOSIT_DUE else end
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "particulars": asdict(self.particulars),
+            "rulebook": asdict(self.rulebook),
+            "timetable": {milestone: at.isoformat() for milestone, at in self.timetable.instants.items()},
+            "before": sorted(self.timetable.before),
+            "periods": asdict(self.periods),
+            "articles": dict(self.articles),
+            "days_off": sorted(map(str, self.calendar.off)),
+            "days_worked": sorted(map(str, self.calendar.worked)),
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        instants = {m: datetime.fromisoformat(stored["timetable"][m]) for m in Milestone}
+        return cls(
+            particulars=Particulars(**stored["particulars"]),
+            rulebook=Rulebook(**stored["rulebook"]),
+            timetable=Timetable(instants, frozenset(map(Milestone, stored["before"]))),
+            periods=Periods(**stored["periods"]),
+            articles={topic: stored["articles"][topic] for topic in Topic},
+            calendar=Calendar(
+                frozenset(map(date.fromisoformat, stored["days_off"])),
+                frozenset(map(date.fromisoformat, stored["days_worked"])),
+            ),
+        )
+
+    def flat(self) -> dict[str, Any]:
+        """Each value under the name of its field, for forms and for comparing versions."""
+        return {
+            **asdict(self.particulars),
+            **asdict(self.rulebook),
+            **{milestone.value: at for milestone, at in self.timetable.instants.items()},
+            **{f"before_{milestone}": milestone in self.timetable.before for milestone in Milestone},
+            **asdict(self.periods),
+            **{f"article_{topic}": number for topic, number in self.articles.items()},
+        }
+
+    def changes_from(self, earlier: "Terms") -> dict[str, tuple[Any, Any]]:
+        old = earlier.flat()
+        return {key: (old[key], new) for key, new in self.flat().items() if new != old[key]}

@@ -1,0 +1,72 @@
+from datetime import datetime
+from enum import StrEnum, auto
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, relationship
+
+from tenants.database.base import FirmOwned, Json, refers
+from tenants.firms.models import User
+
+
+class Event(StrEnum):
+    CALENDAR_CHANGED = auto()
+    AUCTION_CREATED = auto()
+    TERMS_EDITED = auto()
+    AUCTION_PUBLISHED = auto()
+    AMENDMENT_PROPOSED = auto()
+    AMENDMENT_APPROVED = auto()
+    AMENDMENT_REJECTED = auto()
+    INVESTOR_REGISTERED = auto()
+    INVESTOR_CORRECTED = auto()
+    REGISTRATION_AMENDED = auto()
+    REGISTRATION_EXCLUDED = auto()
+    REGISTRATION_RESTORED = auto()
+    REGISTRATION_CLOSED = auto()
+    DEPOSIT_RECORDED = auto()
+    DEPOSITS_CONFIRMED = auto()
+    ENTRY_REVERSED = auto()
+    BALLOTS_ISSUED = auto()
+    ENVELOPE_RECEIVED = auto()
+    ENVELOPE_UNLOGGED = auto()
+    INVESTOR_EXCUSED = auto()
+    EXCUSE_WITHDRAWN = auto()
+    AUCTION_FAILED = auto()
+    AUCTION_OPENED = auto()
+    BALLOT_KEYED = auto()
+    MATCH_REQUESTED = auto()
+    MATCHED = auto()
+    RESULT_SENT_BACK = auto()
+    RESULT_PUBLISHED = auto()
+    CORRECTION_BEGUN = auto()
+    CORRECTION_DROPPED = auto()
+    PAYMENT_RECORDED = auto()
+    SHARES_DECLINED = auto()
+    PAYMENTS_CONFIRMED = auto()
+    AUCTION_SETTLED = auto()
+    RESETTLEMENT_PROPOSED = auto()
+    RESETTLEMENT_APPROVED = auto()
+    REFUND_ORDERED = auto()
+    REFUND_PAID = auto()
+    REFUND_WARNING = auto()
+    NOTICE_RESENT = auto()
+    NOTICE_POSTED = auto()
+
+
+class AuditEvent(FirmOwned):
+    """Every role reads these, so `details` never holds a price."""
+
+    __tablename__ = "audit_events"
+    __table_args__ = (
+        refers("auction_id", "auctions"),
+        refers("actor_id", "users"),
+        sa.Index("audit_events_by_auction", "firm_id", "auction_id", "id"),
+        {"info": {"grant": "SELECT, INSERT"}},
+    )
+
+    auction_id: Mapped[int | None]
+    at: Mapped[datetime]
+    actor_id: Mapped[int | None]
+    event: Mapped[Event]
+    details: Mapped[Json]
+
+    actor: Mapped[User | None] = relationship(viewonly=True)

@@ -1,0 +1,1 @@
+"""Ballots, from issue to keying."""

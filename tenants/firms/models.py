@@ -1,0 +1,48 @@
+from datetime import date
+from enum import StrEnum
+
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Mapped, mapped_column
+
+from tenants.database.base import Base, FirmOwned, unique
+
+
+class Role(StrEnum):
+    ADMINISTRATOR = "administrator"
+    CLERK = "clerk"
+    ACCOUNTANT = "accountant"
+    COMMITTEE = "committee"
+    AUDITOR = "auditor"
+
+
+class Firm(Base):
+    """The public directory of tenants. The application can read it and no more."""
+
+    __tablename__ = "firms"
+    __table_args__ = ({"info": {"grant": "SELECT"}},)
+
+    id: Mapped[int] = mapped_column(sa.Identity(), primary_key=True)
+    slug: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+
+
+class User(FirmOwned):
+    __tablename__ = "users"
+    __table_args__ = (unique("email"),)
+
+    email: Mapped[str]
+    name: Mapped[str]
+    roles: Mapped[list[str]] = mapped_column(ARRAY(sa.Text))
+    password_hash: Mapped[str]
+
+
+class CalendarDay(FirmOwned):
+    """A day on which the firm departs from the state's calendar."""
+
+    __tablename__ = "calendar_days"
+    __table_args__ = (unique("day"), {"info": {"grant": "SELECT, INSERT, UPDATE, DELETE"}})
+
+    day: Mapped[date]
+    worked: Mapped[bool]
+    note: Mapped[str]

@@ -1,0 +1,29 @@
+"""What each role may do."""
+
+from enum import StrEnum, auto
+
+from tenants.firms.models import Role
+
+
+class Permission(StrEnum):
+    VIEW = auto()
+    PREPARE = auto()  # auctions, their terms and the calendar
+    REGISTER = auto()
+    HANDLE_BALLOTS = auto()
+    KEY_BALLOTS = auto()
+    SEE_PRICES = auto()  # before publication
+    HANDLE_MONEY = auto()
+    DECIDE = auto()  # open, rule and approve
+    HANDLE_MAIL = auto()
+    MOVE_DEMO_CLOCK = auto()
+
+
+P = Permission
+_ACTIVE = {P.VIEW, P.HANDLE_MAIL, P.MOVE_DEMO_CLOCK}
+GRANTS: dict[Role, set[Permission]] = {
+    Role.ADMINISTRATOR: {*_ACTIVE, P.PREPARE},
+    Role.CLERK: {*_ACTIVE, P.REGISTER, P.HANDLE_BALLOTS, P.KEY_BALLOTS, P.SEE_PRICES},
+    Role.ACCOUNTANT: {*_ACTIVE, P.HANDLE_MONEY},
+    Role.COMMITTEE: {*_ACTIVE, P.HANDLE_BALLOTS, P.SEE_PRICES, P.DECIDE},
+    Role.AUDITOR: {P.VIEW},
+}

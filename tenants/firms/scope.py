@@ -1,0 +1,90 @@
+"""The scope of one operation: one firm, one actor, one transaction, one reading of the clock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple, Self
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Session, SessionTransaction
+
+from tenants.database.clock import read_clock
+from tenants.firms.models import Firm, Role, User
+from tenants.firms.permissions import GRANTS, Permission
+from tenants.rules.refusal import Refused
+
+
+class Tenant(NamedTuple):
+    id: int
+    slug: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Actor:
+    id: int
+    name: str
+    roles: tuple[Role, ...]
+
+    @classmethod
+    def of(cls, user: User) -> Self:
+        return cls(user.id, user.name, tuple(map(Role, user.roles)))
+
+    def can(self, permission: Permission) -> bool:
+        return any(permission in GRANTS[role] for role in self.roles)
+
+
+@dataclass(frozen=True)
+class Scope:
+    session: Session
+    firm: Tenant
+    actor: Actor | None  # None for a worker or a visitor
+    now: datetime
+
+    @property
+    def actor_id(self) -> int | None:
+        return self.actor.id if self.actor else None
+
+    def can(self, permission: Permission) -> bool:
+        return self.actor is not None and self.actor.can(permission)
+
+    def require_committee(self) -> None:
+        """For changes to the bid book once envelopes are open, when staff may know the prices."""
+        if not self.can(Permission.DECIDE):
+            raise Refused("The envelopes have been opened, so only a committee member may do this.")
+
+    def require_second_person(self, *involved: int | None) -> None:
+        if self.actor is None or self.actor.id in involved:
+            raise Refused("You took part in preparing this, so a second person must approve it.")
+
+
+def list_firms(session: Session) -> list[Tenant]:
+    return [Tenant(*row) for row in session.execute(sa.select(Firm.id, Firm.slug, Firm.name).order_by(Firm.id))]
+
+
+def find_firm(session: Session, slug: str) -> Tenant | None:
+    row = session.execute(sa.select(Firm.id, Firm.slug, Firm.name).filter_by(slug=slug)).first()
+    return Tenant(*row) if row else None
+
+
+def confine(session: Session, firm: Tenant) -> None:
+    """From here on, each transaction of the session sees this firm alone."""
+    session.info["firm_id"] = firm.id
+    if session.in_transaction():
+        _set_firm(session, None, session.connection())
+
+
+@sa.event.listens_for(Session, "after_begin")
+def _set_firm(session: Session, _transaction: SessionTransaction | None, connection: sa.Connection) -> None:
+    if firm_id := session.info.get("firm_id"):
+        connection.execute(sa.select(sa.func.set_config("daugia.firm", str(firm_id), True)))
+
+
+@contextmanager
+def enter(bind: sa.Engine | sa.Connection, firm: Tenant, actor: Actor | None = None) -> Iterator[Scope]:
+    """Commits if the block ends well, and otherwise leaves nothing behind."""
+    with Session(bind, expire_on_commit=False) as session:
+        confine(session, firm)
+        yield Scope(session, firm, actor, read_clock(session))
+        session.commit()

@@ -1,0 +1,401 @@
+"""The first schema."""
+
+import sqlalchemy as sa
+from alembic import op
+from sqlalchemy.dialects import postgresql
+from sqlalchemy.schema import SchemaItem
+
+revision = "0001"
+down_revision = None
+
+FIRM_OWNED = (
+    "auctions",
+    "calendar_days",
+    "investors",
+    "submissions",
+    "users",
+    "audit_events",
+    "jobs",
+    "registrations",
+    "results",
+    "terms_versions",
+    "ballots",
+    "ledger_entries",
+    "notices",
+    "result_lines",
+    "settlements",
+    "keyings",
+)
+APPEND_ONLY = ("audit_events", "ledger_entries", "result_lines", "keyings")
+
+
+def _firm_owned() -> list[SchemaItem]:
+    return [
+        sa.Column("firm_id", sa.BigInteger(), sa.ForeignKey("firms.id"), server_default=sa.text("current_firm()")),
+        sa.Column("id", sa.BigInteger(), sa.Identity()),
+        sa.PrimaryKeyConstraint("firm_id", "id"),
+    ]
+
+
+def _refers(column: str, table: str) -> sa.ForeignKeyConstraint:
+    return sa.ForeignKeyConstraint(["firm_id", column], [f"{table}.firm_id", f"{table}.id"])
+
+
+def upgrade() -> None:
+    # A setting that was cleared reads as '', not NULL. Either way no row matches.
+    op.execute("""
+        CREATE FUNCTION current_firm() RETURNS bigint LANGUAGE sql STABLE PARALLEL SAFE
+        AS $$ SELECT nullif(current_setting('daugia.firm', true), '')::bigint $$
+    """)
+    op.create_table(
+        "firms",
+        sa.Column("id", sa.BigInteger(), sa.Identity(always=False), nullable=False),
+        sa.Column("slug", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("firms_pkey")),
+        sa.UniqueConstraint("slug"),
+    )
+    op.create_table(
+        "installation",
+        sa.Column("only_row", sa.Boolean(), nullable=False),
+        sa.Column("is_demo", sa.Boolean(), nullable=False),
+        sa.Column("clock_offset", sa.Interval(), nullable=False),
+        sa.CheckConstraint("is_demo OR clock_offset = interval '0'", name=op.f("installation_true_clock")),
+        sa.CheckConstraint("only_row", name=op.f("installation_one_row")),
+        sa.PrimaryKeyConstraint("only_row", name=op.f("installation_pkey")),
+    )
+    op.create_table(
+        "auctions",
+        *_firm_owned(),
+        sa.Column("slug", sa.Text(), nullable=False),
+        sa.Column("preset", sa.Text(), nullable=False),
+        sa.Column("state", sa.String(40), nullable=False),
+        sa.Column("terms_version", sa.BigInteger(), nullable=False),
+        sa.Column("result_version", sa.BigInteger(), nullable=True),
+        sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("deposits_confirmed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("opened_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("payments_confirmed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("settled_at", sa.DateTime(timezone=True), nullable=True),
+        sa.UniqueConstraint("firm_id", "slug"),
+    )
+    op.create_table(
+        "calendar_days",
+        *_firm_owned(),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("worked", sa.Boolean(), nullable=False),
+        sa.Column("note", sa.Text(), nullable=False),
+        sa.UniqueConstraint("firm_id", "day"),
+    )
+    op.create_table(
+        "investors",
+        *_firm_owned(),
+        sa.Column("kind", sa.String(40), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("identity_number", sa.Text(), nullable=False),
+        sa.Column("search_key", sa.Text(), nullable=False),
+        sa.Column("email", sa.Text(), nullable=False),
+        sa.Column("phone", sa.Text(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column("language", sa.Text(), nullable=False),
+        sa.UniqueConstraint("firm_id", "identity_number"),
+    )
+    op.create_table(
+        "submissions",
+        *_firm_owned(),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("answer", sa.Text(), nullable=False),
+        sa.UniqueConstraint("firm_id", "key"),
+    )
+    op.create_table(
+        "users",
+        *_firm_owned(),
+        sa.Column("email", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("roles", postgresql.ARRAY(sa.Text()), nullable=False),
+        sa.Column("password_hash", sa.Text(), nullable=False),
+        sa.UniqueConstraint("firm_id", "email"),
+    )
+    op.create_table(
+        "audit_events",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=True),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("actor_id", sa.BigInteger(), nullable=True),
+        sa.Column("event", sa.String(40), nullable=False),
+        sa.Column("details", postgresql.JSONB(), nullable=False),
+        _refers("actor_id", "users"),
+        _refers("auction_id", "auctions"),
+    )
+    op.create_index("audit_events_by_auction", "audit_events", ["firm_id", "auction_id", "id"], unique=False)
+    op.create_table(
+        "jobs",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("work", sa.String(40), nullable=False),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("run_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("done_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("failures", sa.BigInteger(), nullable=False),
+        sa.Column("last_error", sa.Text(), nullable=False),
+        _refers("auction_id", "auctions"),
+        sa.UniqueConstraint("firm_id", "auction_id", "work"),
+    )
+    op.create_index(
+        "jobs_pending",
+        "jobs",
+        ["firm_id", "run_at"],
+        unique=False,
+        postgresql_where=sa.text("done_at IS NULL"),
+    )
+    op.create_table(
+        "registrations",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("investor_id", sa.BigInteger(), nullable=False),
+        sa.Column("number", sa.BigInteger(), nullable=False),
+        sa.Column("registered_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("shares", sa.BigInteger(), nullable=False),
+        sa.Column("foreign", sa.Boolean(), nullable=False),
+        sa.Column("refund_bank", sa.Text(), nullable=False),
+        sa.Column("refund_account", sa.Text(), nullable=False),
+        sa.Column("excluded", sa.String(40), nullable=True),
+        sa.Column("excuse", sa.Text(), nullable=False),
+        sa.Column("declined", sa.BigInteger(), nullable=False),
+        sa.CheckConstraint("shares > 0 AND declined >= 0", name=op.f("registrations_quantities")),
+        _refers("auction_id", "auctions"),
+        _refers("investor_id", "investors"),
+        sa.UniqueConstraint("firm_id", "auction_id", "number"),
+        sa.UniqueConstraint("firm_id", "investor_id", "auction_id"),
+    )
+    op.create_table(
+        "results",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("version", sa.BigInteger(), nullable=False),
+        sa.Column("requested_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("failure", sa.String(40), nullable=True),
+        sa.Column("totals", postgresql.JSONB(), nullable=False),
+        sa.Column("matched_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("objection", sa.Text(), nullable=False),
+        sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
+        sa.CheckConstraint(
+            "published_at IS NULL OR coalesce(approved_by_id <> requested_by_id, requested_by_id IS NULL AND failure IS NOT NULL)",
+            name=op.f("results_second_person"),
+        ),
+        _refers("approved_by_id", "users"),
+        _refers("auction_id", "auctions"),
+        _refers("requested_by_id", "users"),
+        sa.UniqueConstraint("firm_id", "auction_id", "version"),
+    )
+    op.create_table(
+        "terms_versions",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("version", sa.BigInteger(), nullable=False),
+        sa.Column("content", postgresql.JSONB(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("proposed_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("rejected_at", sa.DateTime(timezone=True), nullable=True),
+        sa.CheckConstraint(
+            "version = 1 OR published_at IS NULL OR coalesce(approved_by_id <> proposed_by_id, false)",
+            name=op.f("terms_versions_second_person"),
+        ),
+        _refers("approved_by_id", "users"),
+        _refers("auction_id", "auctions"),
+        _refers("proposed_by_id", "users"),
+        sa.UniqueConstraint("firm_id", "auction_id", "version"),
+    )
+    op.create_table(
+        "ballots",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("registration_id", sa.BigInteger(), nullable=False),
+        sa.Column("number", sa.BigInteger(), nullable=False),
+        sa.Column("issued_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("channel", sa.String(40), nullable=True),
+        sa.Column("received_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("keyed_at", sa.DateTime(timezone=True), nullable=True),
+        _refers("auction_id", "auctions"),
+        _refers("registration_id", "registrations"),
+        sa.UniqueConstraint("firm_id", "auction_id", "number"),
+        sa.UniqueConstraint("firm_id", "registration_id"),
+    )
+    op.create_table(
+        "ledger_entries",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("registration_id", sa.BigInteger(), nullable=False),
+        sa.Column("posting", sa.String(40), nullable=False),
+        sa.Column("debit", sa.String(40), nullable=False),
+        sa.Column("credit", sa.String(40), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("value_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("booked_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("booked_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("note", sa.Text(), server_default="", nullable=False),
+        sa.Column("reverses_id", sa.BigInteger(), nullable=True),
+        sa.Column("receipt_id", sa.BigInteger(), nullable=True),
+        sa.CheckConstraint("amount > 0 AND debit <> credit", name=op.f("ledger_entries_moves_money")),
+        _refers("auction_id", "auctions"),
+        _refers("booked_by_id", "users"),
+        _refers("receipt_id", "ledger_entries"),
+        _refers("registration_id", "registrations"),
+        _refers("reverses_id", "ledger_entries"),
+        sa.UniqueConstraint("firm_id", "reverses_id"),
+    )
+    op.create_index(
+        "ledger_entries_by_registration",
+        "ledger_entries",
+        ["firm_id", "auction_id", "registration_id"],
+        unique=False,
+    )
+    op.create_table(
+        "notices",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("terms_id", sa.BigInteger(), nullable=False),
+        sa.Column("registration_id", sa.BigInteger(), nullable=True),
+        sa.Column("letter", sa.String(40), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("email", sa.Text(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column("language", sa.Text(), nullable=False),
+        sa.Column("facts", postgresql.JSONB(), nullable=False),
+        sa.Column("message_id", sa.Uuid(), server_default=sa.text("gen_random_uuid()"), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("state", sa.String(40), nullable=False),
+        sa.Column("tries", sa.BigInteger(), server_default="0", nullable=False),
+        sa.Column("next_try_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("last_error", sa.Text(), server_default="", nullable=False),
+        sa.Column("delivered_at", sa.DateTime(timezone=True), nullable=True),
+        _refers("auction_id", "auctions"),
+        _refers("registration_id", "registrations"),
+        _refers("terms_id", "terms_versions"),
+        sa.UniqueConstraint("firm_id", "auction_id", "letter", "key"),
+    )
+    op.create_index("notices_by_registration", "notices", ["firm_id", "registration_id"], unique=False)
+    op.create_index(
+        "notices_queued",
+        "notices",
+        ["firm_id", "next_try_at"],
+        unique=False,
+        postgresql_where=sa.text("state = 'queued'"),
+    )
+    op.create_table(
+        "result_lines",
+        *_firm_owned(),
+        sa.Column("result_id", sa.BigInteger(), nullable=False),
+        sa.Column("registration_id", sa.BigInteger(), nullable=False),
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("foreign", sa.Boolean(), nullable=False),
+        sa.Column("excluded", sa.String(40), nullable=True),
+        sa.Column("registered", sa.BigInteger(), nullable=False),
+        sa.Column("deposit", sa.BigInteger(), nullable=False),
+        sa.Column("excused", sa.Boolean(), nullable=False),
+        sa.Column("finding", sa.String(40), nullable=True),
+        sa.Column("levels", postgresql.JSONB(), nullable=False),
+        sa.Column("status", sa.String(40), nullable=False),
+        sa.Column("reason", sa.String(40), nullable=True),
+        sa.Column("bids", postgresql.JSONB(), nullable=False),
+        sa.Column("awards", postgresql.JSONB(), nullable=False),
+        sa.Column("forfeit", sa.BigInteger(), nullable=False),
+        sa.Column("credit", sa.BigInteger(), nullable=False),
+        sa.Column("refund", sa.BigInteger(), nullable=False),
+        _refers("registration_id", "registrations"),
+        _refers("result_id", "results"),
+        sa.UniqueConstraint("firm_id", "result_id", "registration_id"),
+    )
+    op.create_table(
+        "settlements",
+        *_firm_owned(),
+        sa.Column("result_id", sa.BigInteger(), nullable=False),
+        sa.Column("registration_id", sa.BigInteger(), nullable=False),
+        sa.Column("standing", sa.String(40), nullable=False),
+        sa.Column("made_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("paid", sa.BigInteger(), nullable=False),
+        sa.Column("declined", sa.BigInteger(), nullable=False),
+        sa.Column("kept", sa.BigInteger(), nullable=False),
+        sa.Column("cost", sa.BigInteger(), nullable=False),
+        sa.Column("forfeit", sa.BigInteger(), nullable=False),
+        sa.Column("refund", sa.BigInteger(), nullable=False),
+        sa.Column("reason", sa.Text(), server_default="", nullable=False),
+        sa.Column("proposed_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
+        sa.CheckConstraint(
+            "standing <> 'final' OR proposed_by_id IS NULL OR coalesce(approved_by_id <> proposed_by_id, false)",
+            name=op.f("settlements_second_person"),
+        ),
+        _refers("approved_by_id", "users"),
+        _refers("proposed_by_id", "users"),
+        _refers("registration_id", "registrations"),
+        _refers("result_id", "results"),
+    )
+    op.create_index(
+        "settlements_current",
+        "settlements",
+        ["firm_id", "result_id", "registration_id", "standing"],
+        unique=True,
+        postgresql_where=sa.text("standing IN ('proposed', 'final')"),
+    )
+    op.create_table(
+        "keyings",
+        *_firm_owned(),
+        sa.Column("ballot_id", sa.BigInteger(), nullable=False),
+        sa.Column("keyed_by_id", sa.BigInteger(), nullable=False),
+        sa.Column("keyed_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("defect", sa.String(40), nullable=True),
+        sa.Column("written", postgresql.JSONB(), nullable=False),
+        _refers("ballot_id", "ballots"),
+        _refers("keyed_by_id", "users"),
+    )
+    op.create_index("keyings_by_ballot", "keyings", ["firm_id", "ballot_id"], unique=False)
+    _separate_firms()
+    _forbid_changes()
+    op.execute("INSERT INTO installation VALUES (true, false, interval '0')")
+
+
+def _separate_firms() -> None:
+    for table in FIRM_OWNED:
+        op.execute(f"ALTER TABLE {table} ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY")
+        op.execute(f"CREATE POLICY own_firm ON {table} USING (firm_id = current_firm())")
+
+
+def _forbid_changes() -> None:
+    op.execute("""
+        CREATE FUNCTION forbid_change() RETURNS trigger LANGUAGE plpgsql AS $$
+        BEGIN
+            RAISE EXCEPTION 'this row of % cannot change', TG_TABLE_NAME;
+        END $$
+    """)
+    for table in APPEND_ONLY:
+        op.execute(f"""
+            CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON {table}
+            FOR EACH STATEMENT EXECUTE FUNCTION forbid_change()
+        """)
+    for table in ("terms_versions", "results"):
+        op.execute(f"""
+            CREATE TRIGGER published BEFORE UPDATE OR DELETE ON {table}
+            FOR EACH ROW WHEN (OLD.published_at IS NOT NULL) EXECUTE FUNCTION forbid_change()
+        """)
+    op.execute("""
+        CREATE FUNCTION forbid_adding_to_published() RETURNS trigger LANGUAGE plpgsql AS $$
+        BEGIN
+            IF EXISTS (SELECT FROM results WHERE published_at IS NOT NULL
+                       AND (firm_id, id) IN (SELECT DISTINCT firm_id, result_id FROM added)) THEN
+                RAISE EXCEPTION 'a published result cannot change';
+            END IF;
+            RETURN NULL;
+        END $$
+    """)
+    op.execute("""
+        CREATE TRIGGER published AFTER INSERT ON result_lines REFERENCING NEW TABLE AS added
+        FOR EACH STATEMENT EXECUTE FUNCTION forbid_adding_to_published()
+    """)

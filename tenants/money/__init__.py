@@ -1,0 +1,1 @@
+"""The ledger, deposits and refunds."""

@@ -1,0 +1,79 @@
+from datetime import datetime
+from enum import StrEnum, auto
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from tenants.database.base import FirmOwned, refers, unique
+from tenants.registrations.models import Registration
+
+
+class Account(StrEnum):
+    BANK = auto()  # the one asset; the others say whose that money is
+    HELD = auto()
+    REFUND_OWED = auto()
+    REFUND_ORDERED = auto()
+    FORFEITED = auto()
+    PROCEEDS = auto()
+
+
+class Posting(StrEnum):
+    DEPOSIT = auto()
+    PAYMENT = auto()
+    LATE_REFUND = auto()
+    RESULT_FORFEIT = auto()
+    RESULT_REFUND = auto()
+    COST = auto()
+    FINAL_FORFEIT = auto()
+    FINAL_REFUND = auto()
+    REFUND_ORDER = auto()
+    REFUND_PAYMENT = auto()
+
+
+DEBIT_AND_CREDIT = {
+    Posting.DEPOSIT: (Account.BANK, Account.HELD),
+    Posting.PAYMENT: (Account.BANK, Account.HELD),
+    Posting.LATE_REFUND: (Account.HELD, Account.REFUND_OWED),
+    Posting.RESULT_FORFEIT: (Account.HELD, Account.FORFEITED),
+    Posting.RESULT_REFUND: (Account.HELD, Account.REFUND_OWED),
+    Posting.COST: (Account.HELD, Account.PROCEEDS),
+    Posting.FINAL_FORFEIT: (Account.HELD, Account.FORFEITED),
+    Posting.FINAL_REFUND: (Account.HELD, Account.REFUND_OWED),
+    Posting.REFUND_ORDER: (Account.REFUND_OWED, Account.REFUND_ORDERED),
+    Posting.REFUND_PAYMENT: (Account.REFUND_ORDERED, Account.BANK),
+}
+
+
+class LedgerEntry(FirmOwned):
+    """One amount, debited to one account and credited to another, so the books cannot fail to balance.
+
+    Rows never change. A reversal is a row of the same posting with the accounts swapped.
+    """
+
+    __tablename__ = "ledger_entries"
+    __table_args__ = (
+        refers("auction_id", "auctions"),
+        refers("registration_id", "registrations"),
+        refers("reverses_id", "ledger_entries"),
+        refers("receipt_id", "ledger_entries"),
+        refers("booked_by_id", "users"),
+        unique("reverses_id"),
+        sa.CheckConstraint("amount > 0 AND debit <> credit", "moves_money"),
+        sa.Index("ledger_entries_by_registration", "firm_id", "auction_id", "registration_id"),
+        {"info": {"grant": "SELECT, INSERT"}},
+    )
+
+    auction_id: Mapped[int]
+    registration_id: Mapped[int]
+    posting: Mapped[Posting]
+    debit: Mapped[Account]
+    credit: Mapped[Account]
+    amount: Mapped[int]
+    value_at: Mapped[datetime]  # when the bank moved the money; deadlines go by this
+    booked_at: Mapped[datetime]
+    booked_by_id: Mapped[int | None]
+    note: Mapped[str] = mapped_column(server_default="")
+    reverses_id: Mapped[int | None]
+    receipt_id: Mapped[int | None]  # the deposit or payment that a late refund sends back
+
+    registration: Mapped[Registration] = relationship(viewonly=True)

@@ -1,0 +1,1 @@
+"""Letters to investors, sellers and staff: written in the operation's transaction, sent later."""

@@ -1,0 +1,118 @@
+"""Sending queued notices over SMTP. Delivery is at least once, under a Message-ID that never changes."""
+
+import logging
+import smtplib
+import ssl
+from contextlib import suppress
+from datetime import timedelta
+from email.header import Header
+from email.mime.text import MIMEText
+from email.policy import compat32
+from email.utils import format_datetime, formataddr
+
+import sqlalchemy as sa
+
+from tenants.firms.scope import Scope, Tenant, enter
+from tenants.notices.compose import compose
+from tenants.notices.models import Delivery, Notice
+from tenants.rules.notation import VIETNAM
+from tenants.settings import Settings
+
+log = logging.getLogger(__name__)
+
+BATCH = 100  # then other firms get their turn
+MAX_TRIES = 30  # about a day
+FIRST_WAIT = timedelta(seconds=30)
+LONGEST_WAIT = timedelta(hours=1)
+SMTP_TIMEOUT_SECONDS = 20
+
+
+def _due(scope: Scope) -> sa.Select[Notice]:
+    return sa.select(Notice).where(Notice.state == Delivery.QUEUED, Notice.next_try_at <= scope.now)
+
+
+def has_mail_due(scope: Scope) -> bool:
+    return bool(scope.session.scalar(sa.select(_due(scope).exists())))
+
+
+def deliver_batch(engine: sa.Engine, firm: Tenant, settings: Settings) -> bool:
+    """Sends up to a batch, committing after each message. True if more may be waiting."""
+    smtp: smtplib.SMTP | None = None
+    try:
+        for _ in range(BATCH):
+            with enter(engine, firm) as scope:
+                claim = _due(scope).order_by(Notice.next_try_at, Notice.id).with_for_update(skip_locked=True)
+                notice = scope.session.scalar(claim.limit(1))
+                if notice is None:
+                    return False
+                if smtp is None:
+                    try:
+                        smtp = _connect(settings)
+                    except OSError as error:  # every message would meet the same
+                        for waiting in scope.session.scalars(claim.limit(BATCH)):
+                            _try_later(scope, waiting, error)
+                        return False
+                if not _send(scope, smtp, notice, settings):
+                    smtp.close()
+                    smtp = None
+        return True
+    finally:
+        if smtp:
+            with suppress(OSError):
+                smtp.quit()
+
+
+def _connect(settings: Settings) -> smtplib.SMTP:
+    address = (settings.smtp_host, settings.smtp_port, settings.mail_from.rpartition("@")[2])
+    if settings.smtp_security == "tls":
+        smtp: smtplib.SMTP = smtplib.SMTP_SSL(
+            *address, timeout=SMTP_TIMEOUT_SECONDS, context=ssl.create_default_context()
+        )
+    else:
+        smtp = smtplib.SMTP(*address, timeout=SMTP_TIMEOUT_SECONDS)
+    if settings.smtp_security == "starttls":
+        smtp.starttls(context=ssl.create_default_context())
+    if settings.smtp_username:
+        smtp.login(settings.smtp_username, settings.smtp_password)
+    return smtp
+
+
+def _send(scope: Scope, smtp: smtplib.SMTP, notice: Notice, settings: Settings) -> bool:
+    try:
+        smtp.sendmail(settings.mail_from, [notice.email], _message(notice, scope.firm, settings))
+    except Exception as error:  # one bad letter must not hold up those behind it
+        if not isinstance(error, OSError):
+            log.exception("notice %s could not be composed", notice.id)
+        _try_later(scope, notice, error)
+        return False
+    notice.state, notice.delivered_at, notice.last_error = Delivery.SENT, scope.now, ""
+    notice.tries += 1
+    return True
+
+
+def _message(notice: Notice, firm: Tenant, settings: Settings) -> bytes:
+    # Not EmailMessage: it moves spaces when it folds Vietnamese, and decodes text that looks encoded.
+    text = compose(notice, firm, settings.base_url)
+    message = MIMEText(text.body, "plain", "utf-8")
+    message["From"] = formataddr((firm.name, settings.mail_from))
+    message["To"] = notice.email
+    message["Subject"] = Header(text.subject, "utf-8", header_name="Subject").encode()
+    message["Date"] = format_datetime(notice.created_at.astimezone(VIETNAM))
+    message["Message-ID"] = f"<{notice.message_id}@{settings.mail_from.rpartition('@')[2]}>"
+    message["Auto-Submitted"] = "auto-generated"
+    return message.as_bytes(policy=compat32.clone(linesep="\r\n", max_line_length=0))
+
+
+def _try_later(scope: Scope, notice: Notice, error: Exception) -> None:
+    code, answer = 0, b""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        code, answer = next(iter(error.recipients.values()))
+    elif isinstance(error, smtplib.SMTPDataError):
+        code, answer = error.smtp_code, error.smtp_error if isinstance(error.smtp_error, bytes) else b""
+    cause = f"{code} {answer.decode(errors='replace')}" if code else f"{type(error).__name__}: {error}"
+    notice.last_error = cause.replace("\0", "")[:300]
+    notice.next_try_at = scope.now + min(FIRST_WAIT * 2**notice.tries, LONGEST_WAIT)
+    notice.tries += 1
+    # Only a 5xx about this recipient or message is final. One about our login or sender is ours to mend.
+    if code >= 500 or notice.tries >= MAX_TRIES:
+        notice.state = Delivery.FAILED

@@ -1,0 +1,69 @@
+from datetime import datetime
+from enum import StrEnum, auto
+from uuid import UUID
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from tenants.auctions.models import Auction, TermsVersion
+from tenants.database.base import FirmOwned, Json, refers, unique
+
+
+class Letter(StrEnum):
+    """Each has a template of this name. Those for investors have one in every language."""
+
+    REGISTRATION = auto()
+    EXCLUSION = auto()
+    AMENDMENT = auto()
+    FAILURE = auto()
+    RESULT = auto()
+    REMINDER = auto()
+    SETTLEMENT = auto()
+    LATE_MONEY = auto()
+    SELLER_FAILURE = auto()
+    SELLER_RESULT = auto()
+    SELLER_SETTLEMENT = auto()
+    REFUND_WARNING = auto()
+
+
+class Delivery(StrEnum):
+    QUEUED = auto()
+    SENT = auto()
+    FAILED = auto()
+    TO_POST = auto()
+    POSTED = auto()
+
+
+class Notice(FirmOwned):
+    """A letter's facts as they stood. With the terms then in force, they give the same text at any time."""
+
+    __tablename__ = "notices"
+    __table_args__ = (
+        refers("auction_id", "auctions"),
+        refers("terms_id", "terms_versions"),
+        refers("registration_id", "registrations"),
+        unique("auction_id", "letter", "key"),
+        sa.Index("notices_by_registration", "firm_id", "registration_id"),
+        sa.Index("notices_queued", "firm_id", "next_try_at", postgresql_where=sa.text("state = 'queued'")),
+    )
+
+    auction_id: Mapped[int]
+    terms_id: Mapped[int]
+    registration_id: Mapped[int | None]
+    letter: Mapped[Letter]
+    key: Mapped[str]  # the occasion and the reader: one letter for each
+    name: Mapped[str]
+    email: Mapped[str]
+    address: Mapped[str]
+    language: Mapped[str]
+    facts: Mapped[Json]
+    message_id: Mapped[UUID] = mapped_column(server_default=sa.text("gen_random_uuid()"))
+    created_at: Mapped[datetime]
+    state: Mapped[Delivery]
+    tries: Mapped[int] = mapped_column(server_default="0")
+    next_try_at: Mapped[datetime]
+    last_error: Mapped[str] = mapped_column(server_default="")
+    delivered_at: Mapped[datetime | None]
+
+    auction: Mapped[Auction] = relationship(viewonly=True)
+    terms_version: Mapped[TermsVersion] = relationship(viewonly=True)

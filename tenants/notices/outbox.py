@@ -1,0 +1,48 @@
+"""Writing letters into the outbox, in the transaction of the operation that causes them."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sqlalchemy.dialects.postgresql import insert
+
+from tenants.auctions.models import Auction
+from tenants.database.base import Json
+from tenants.firms.scope import Scope
+from tenants.notices.models import Delivery, Letter, Notice
+
+
+class Reader(NamedTuple):
+    name: str
+    email: str
+    address: str = ""
+    language: str = "vi"
+    registration_id: int | None = None
+
+
+def seller_of(auction: Auction) -> Reader:
+    return Reader(auction.terms.particulars.seller, auction.terms.particulars.seller_email)
+
+
+def notify(
+    scope: Scope, auction: Auction, letter: Letter, occasion: object, readers: Iterable[tuple[Reader, Json]]
+) -> None:
+    """A reader gets one such letter for an occasion, however often this is called."""
+    common = {
+        "auction_id": auction.id,
+        "terms_id": auction.in_force.id,
+        "letter": letter,
+        "created_at": scope.now,
+        "next_try_at": scope.now,
+    }
+    rows = [
+        {
+            **common,
+            **reader._asdict(),
+            "key": f"{occasion}/{reader.registration_id or reader.email}",
+            "facts": facts,
+            "state": Delivery.QUEUED if reader.email else Delivery.TO_POST,
+        }
+        for reader, facts in readers
+    ]
+    if rows:
+        scope.session.execute(insert(Notice).on_conflict_do_nothing(), rows)

@@ -1,0 +1,1 @@
+"""The firm's investors and their registrations."""

@@ -1,0 +1,1 @@
+"""Matching, review, publication and correction."""

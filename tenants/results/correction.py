@@ -1,0 +1,35 @@
+"""Going back to the count to correct a published result, which stands until a new version is approved."""
+
+from dataclasses import replace
+
+from tenants.auctions.models import Auction, State
+from tenants.auctions.schedule import plan
+from tenants.auctions.states import Move, lock, move
+from tenants.audit.models import Event
+from tenants.audit.trail import record
+from tenants.ballots.keying import bid_book
+from tenants.firms.scope import Scope
+from tenants.results.stored import lines_of, published_result
+from tenants.rules.refusal import Refused, require_text
+
+
+def begin_correction(scope: Scope, auction: Auction, reason: str) -> None:
+    lock(scope, auction)
+    move(auction, Move.BEGIN_CORRECTION)
+    record(scope, Event.CORRECTION_BEGUN, auction.id, reason=require_text(reason, "reason"))
+
+
+def drop_correction(scope: Scope, auction: Auction) -> None:
+    lock(scope, auction, [State.COUNTING])
+    result = published_result(scope, auction)
+    if result is None:
+        raise Refused("No result has been published yet.")
+    for stored, (_, entry) in zip(scope.session.scalars(lines_of(result)), bid_book(scope, auction), strict=True):
+        if replace(stored.entry, name=entry.name) != entry:
+            raise Refused(
+                "Investor %(code)s no longer agrees with the published result. Undo that change, or match again.",
+                code=stored.code,
+            )
+    move(auction, Move.RESUME_SETTLED if auction.settled_at else Move.RESUME_PAYMENT)
+    plan(scope, auction)
+    record(scope, Event.CORRECTION_DROPPED, auction.id)

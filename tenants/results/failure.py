@@ -1,0 +1,40 @@
+"""Closing registration, and failing an auction that lacks its conditions."""
+
+from dataclasses import replace
+
+from tenants.auctions.models import Auction, State, Work
+from tenants.auctions.schedule import plan, schedule
+from tenants.auctions.states import Move, move
+from tenants.audit.models import Event
+from tenants.audit.trail import record
+from tenants.firms.scope import Scope
+from tenants.money.deposits import entrants
+from tenants.results.matching import new_result, store_outcome
+from tenants.results.publish import publish
+from tenants.rules.eligibility import why_failed, why_ineligible
+from tenants.rules.notation import LARGEST
+from tenants.rules.timetable import Milestone
+
+
+def close_registration(scope: Scope, auction: Auction) -> None:
+    if auction.state is State.REGISTRATION:
+        move(auction, Move.CLOSE_REGISTRATION)
+        plan(scope, auction)
+        record(scope, Event.REGISTRATION_CLOSED, auction.id)
+
+
+def check_conditions(scope: Scope, auction: Auction) -> None:
+    """While a deposit that is not yet keyed could still save the auction, it waits for the accountant."""
+    if auction.state is not State.CLOSED:
+        return
+    rulebook = auction.terms.rulebook
+    book = entrants(scope, auction)
+    entries = [entry for _, entry in book]
+    grace_ends = auction.terms.grace_ends(Milestone.DEPOSIT_DUE)
+    if not auction.deposits_confirmed_at and scope.now < grace_ends:
+        entries = [replace(entry, deposit=LARGEST) for entry in entries]
+        schedule(scope, auction, Work.CHECK_CONDITIONS, grace_ends)
+    if why_failed(rulebook, [entry for entry in entries if not why_ineligible(rulebook, entry)]):
+        result = new_result(scope, auction)
+        store_outcome(scope, auction, result, book)
+        publish(scope, auction, result)

@@ -1,0 +1,84 @@
+"""Staff ask for the matching; a worker runs it and stores the result for review."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+import sqlalchemy as sa
+
+from tenants.auctions.models import Auction, State, Work
+from tenants.auctions.schedule import schedule
+from tenants.auctions.states import Move, lock, move
+from tenants.audit.models import Event
+from tenants.audit.trail import record
+from tenants.ballots.keying import awaiting_keying, bid_book
+from tenants.firms.scope import Scope
+from tenants.registrations.models import Registration
+from tenants.results.models import ENTRY_COLUMNS, LINE_COLUMNS, Result, ResultLine
+from tenants.results.stored import latest_result
+from tenants.rules.book import Entry
+from tenants.rules.outcome import determine
+from tenants.rules.refusal import Refused, require_text
+
+
+def request_match(scope: Scope, auction: Auction, reason: str = "") -> None:
+    """`reason` is needed, and later published, where the result will correct a published one."""
+    assert scope.actor
+    lock(scope, auction)
+    move(auction, Move.REQUEST_MATCH)
+    if waiting := awaiting_keying(scope, auction):
+        raise Refused(
+            "%(count)s received ballots are not keyed yet, the first being number %(first)s.",
+            count=len(waiting),
+            first=str(waiting[0].number),
+        )
+    new_result(scope, auction).reason = require_text(reason, "reason") if auction.result_version else ""
+    schedule(scope, auction, Work.MATCH, scope.now)
+    record(scope, Event.MATCH_REQUESTED, auction.id)
+
+
+def new_result(scope: Scope, auction: Auction) -> Result:
+    last = latest_result(scope, auction)
+    result = Result(auction_id=auction.id, version=last.version + 1 if last else 1, requested_by_id=scope.actor_id)
+    scope.session.add(result)
+    scope.session.flush()
+    return result
+
+
+def run_match(scope: Scope, auction: Auction) -> None:
+    if auction.state is State.MATCHING:
+        result = latest_result(scope, auction)
+        assert result
+        store_outcome(scope, auction, result, bid_book(scope, auction))
+        move(auction, Move.FINISH_MATCH)
+        record(scope, Event.MATCHED, auction.id, version=result.version)
+
+
+def store_outcome(scope: Scope, auction: Auction, result: Result, book: Sequence[tuple[Registration, Entry]]) -> None:
+    outcome = determine(auction.terms.rulebook, [entry for _, entry in book])
+    rows = []
+    for (registration, entry), line in zip(book, outcome.lines, strict=True):
+        if outcome.failure:  # its ballots count as never opened
+            entry = replace(entry, levels=(), finding=None)
+        rows.append(
+            {"result_id": result.id, "registration_id": registration.id, "code": entry.investor}
+            | {column: getattr(entry, column) for column in (*ENTRY_COLUMNS, "levels")}
+            | {column: getattr(line, column) for column in LINE_COLUMNS}
+        )
+    if rows:
+        scope.session.execute(sa.insert(ResultLine).execution_options(render_nulls=True), rows)
+    result.failure, result.totals, result.matched_at = outcome.failure, asdict(outcome.summary), scope.now
+
+
+def send_back(scope: Scope, auction: Auction, version: int, objection: str) -> None:
+    lock(scope, auction, [State.REVIEW])
+    under_review(scope, auction, version).objection = require_text(objection, "objection")
+    move(auction, Move.SEND_BACK)
+    record(scope, Event.RESULT_SENT_BACK, auction.id, version=version)
+
+
+def under_review(scope: Scope, auction: Auction, version: int) -> Result:
+    """A decision binds only the result that the person was looking at."""
+    result = latest_result(scope, auction)
+    if result is None or result.version != version:
+        raise Refused("The ballots have been matched again since you opened this page. Review the new result.")
+    return result

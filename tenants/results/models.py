@@ -1,0 +1,111 @@
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from tenants.database.base import FirmOwned, Json, refers, unique
+from tenants.firms.models import User
+from tenants.registrations.models import Registration
+from tenants.rules.book import Bid, Entry, Level
+from tenants.rules.outcome import Line, Summary
+from tenants.rules.vocabulary import Failure, Reason, Status
+
+
+class Result(FirmOwned):
+    """One run of the matching. Triggers keep a published one, and its lines, from changing."""
+
+    __tablename__ = "results"
+    __table_args__ = (
+        refers("auction_id", "auctions"),
+        refers("requested_by_id", "users"),
+        refers("approved_by_id", "users"),
+        unique("auction_id", "version"),
+        # Nobody requests the result of an auction that fails before it is opened.
+        sa.CheckConstraint(
+            "published_at IS NULL OR coalesce(approved_by_id <> requested_by_id, requested_by_id IS NULL "
+            "AND failure IS NOT NULL)",
+            "second_person",
+        ),
+    )
+
+    auction_id: Mapped[int]
+    version: Mapped[int]
+    requested_by_id: Mapped[int | None]
+    reason: Mapped[str] = mapped_column(default="")  # why it corrects a published result
+    failure: Mapped[Failure | None]
+    totals: Mapped[Json] = mapped_column(default=dict)
+    matched_at: Mapped[datetime | None]
+    objection: Mapped[str] = mapped_column(default="")  # why it was sent back; may mention prices
+    approved_by_id: Mapped[int | None]
+    published_at: Mapped[datetime | None]
+
+    requested_by: Mapped[User | None] = relationship(
+        primaryjoin="foreign(Result.requested_by_id) == User.id", viewonly=True
+    )
+    approved_by: Mapped[User | None] = relationship(
+        primaryjoin="foreign(Result.approved_by_id) == User.id", viewonly=True
+    )
+
+    @property
+    def summary(self) -> Summary:
+        return Summary(**self.totals)
+
+
+class ResultLine(FirmOwned):
+    """One investor's row of the bid book as it was matched, and what came of it."""
+
+    __tablename__ = "result_lines"
+    __table_args__ = (
+        refers("result_id", "results"),
+        refers("registration_id", "registrations"),
+        unique("result_id", "registration_id"),
+        {"info": {"grant": "SELECT, INSERT"}},
+    )
+
+    result_id: Mapped[int]
+    registration_id: Mapped[int]
+    code: Mapped[str]
+    name: Mapped[str]
+    foreign: Mapped[bool]
+    excluded: Mapped[Reason | None]
+    registered: Mapped[int]
+    deposit: Mapped[int]
+    excused: Mapped[bool]
+    finding: Mapped[Reason | None]
+    levels: Mapped[list[Any]]
+
+    status: Mapped[Status]
+    reason: Mapped[Reason | None]
+    bids: Mapped[list[Any]]
+    awards: Mapped[list[Any]]
+    forfeit: Mapped[int]
+    credit: Mapped[int]
+    refund: Mapped[int]
+
+    registration: Mapped[Registration] = relationship(viewonly=True)
+
+    @property
+    def entry(self) -> Entry:
+        return Entry(
+            investor=self.code,
+            levels=tuple(Level(*level) for level in self.levels),
+            **{column: getattr(self, column) for column in ENTRY_COLUMNS},
+        )
+
+    @property
+    def line(self) -> Line:
+        return Line(
+            investor=self.code,
+            status=self.status,
+            reason=self.reason,
+            bids=[Bid(*bid) for bid in self.bids],
+            awards=[Bid(*award) for award in self.awards],
+            forfeit=self.forfeit,
+            credit=self.credit,
+            refund=self.refund,
+        )
+
+
+ENTRY_COLUMNS = ("name", "foreign", "excluded", "registered", "deposit", "excused", "finding")
+LINE_COLUMNS = ("status", "reason", "bids", "awards", "forfeit", "credit", "refund")

@@ -1,0 +1,86 @@
+"""Publishing a result: its refunds and forfeitures, its letters and its deadlines, all at once."""
+
+from collections.abc import Sequence
+
+from tenants.auctions.models import Auction, State
+from tenants.auctions.schedule import plan
+from tenants.auctions.states import Move, lock, move
+from tenants.audit.models import Event
+from tenants.audit.trail import record
+from tenants.database.base import Json
+from tenants.firms.scope import Scope
+from tenants.money.ledger import restate, standing
+from tenants.money.models import Posting
+from tenants.money.receipts import refund_late_money, timely
+from tenants.notices.models import Letter
+from tenants.notices.outbox import notify, seller_of
+from tenants.results.matching import under_review
+from tenants.results.models import Result, ResultLine
+from tenants.results.stored import lines_of
+from tenants.rules.refusal import Refused
+from tenants.rules.rulebook import Rulebook
+from tenants.rules.settlement import settle_investor
+from tenants.rules.timetable import Milestone
+
+SETTLEMENT_POSTINGS = (Posting.COST, Posting.FINAL_FORFEIT, Posting.FINAL_REFUND)
+
+
+def approve_result(scope: Scope, auction: Auction, version: int) -> None:
+    lock(scope, auction, [State.REVIEW])
+    result = under_review(scope, auction, version)
+    scope.require_second_person(result.requested_by_id)
+    if not result.failure and not auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, scope.now):
+        raise Refused("The payment deadline has passed. Send the result back and amend the timetable first.")
+    result.approved_by_id = scope.actor_id
+    publish(scope, auction, result)
+
+
+def publish(scope: Scope, auction: Auction, result: Result) -> None:
+    move(auction, Move.FAIL if result.failure else Move.PUBLISH_RESULT)
+    result.published_at = scope.now
+    auction.result_version = result.version
+    auction.payments_confirmed_at = auction.settled_at = None
+    lines = scope.session.scalars(lines_of(result)).all()
+
+    # A correction undoes whatever the earlier result, and its settlement, had booked differently.
+    earlier = standing(auction, Posting.RESULT_FORFEIT, Posting.RESULT_REFUND, *SETTLEMENT_POSTINGS)
+    amounts = [
+        (line.registration_id, posting, amount)
+        for line in lines
+        for posting, amount in ((Posting.RESULT_FORFEIT, line.forfeit), (Posting.RESULT_REFUND, line.refund))
+    ]
+    restate(scope, auction, earlier, amounts, result.reason)
+    _write_letters(scope, auction, result, lines)
+    refund_late_money(scope, auction, Posting.DEPOSIT)
+    if result.failure:
+        refund_late_money(scope, auction, Posting.PAYMENT)
+    plan(scope, auction)
+    event = Event.AUCTION_FAILED if result.failure else Event.RESULT_PUBLISHED
+    record(scope, event, auction.id, version=result.version, term=result.failure, reason=result.reason)
+
+
+def _write_letters(scope: Scope, auction: Auction, result: Result, lines: Sequence[ResultLine]) -> None:
+    common = {"failure": result.failure, "correction": result.reason}
+    paid = timely(scope, auction, Posting.PAYMENT)
+    rulebook = auction.terms.rulebook
+    readers = [
+        (line.registration.reader, common | _facts(rulebook, line, paid[line.registration_id])) for line in lines
+    ]
+    notify(scope, auction, Letter.FAILURE if result.failure else Letter.RESULT, result.version, readers)
+    totals = common | result.totals | {"forfeit": sum(line.forfeit for line in lines)}
+    letter = Letter.SELLER_FAILURE if result.failure else Letter.SELLER_RESULT
+    notify(scope, auction, letter, result.version, [(seller_of(auction), totals)])
+
+
+def _facts(rulebook: Rulebook, stored: ResultLine, paid: int) -> Json:
+    line = stored.line
+    return {
+        "code": stored.code,
+        "registered": stored.registered,
+        "deposit": stored.deposit,
+        "paid": paid,
+        "if_silent": settle_investor(rulebook, line.awards, line.credit + paid, 0)._asdict(),
+        "if_declined": rulebook.deposit_down(line.won),
+        **{key: getattr(line, key) for key in ("status", "reason", "bids", "awards", "bid", "won", "value")},
+        **{key: getattr(line, key) for key in ("forfeit", "credit", "refund", "due")},
+    }

@@ -1,0 +1,42 @@
+"""An installation's settings, read from the environment by web, workers and commands alike."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, Self
+
+from tenants.rules.refusal import Refused
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Each field is the environment variable of the same name in capitals."""
+
+    database_url: str = field(repr=False)
+    redis_url: str = field(repr=False)
+    redis_prefix: str = "daugia:"
+    secret_key: str = field(repr=False)
+    base_url: str
+    smtp_host: str
+    smtp_port: int = 25
+    smtp_security: str = "none"
+    smtp_username: str = ""
+    smtp_password: str = field(default="", repr=False)
+    mail_from: str = "daugia@example.com"
+    demo_inbox: str = ""
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Self:
+        values: dict[str, Any] = {}
+        for setting in fields(cls):
+            name = setting.name.upper()
+            if not (text := environment.get(name)):
+                if setting.default is MISSING:
+                    raise Refused("This setting is missing.", name)
+            elif setting.type is int and not (text.isascii() and text.isdigit()):
+                raise Refused("“%(value)s” is not a whole number.", name, value=text)
+            else:
+                values[setting.name] = int(text) if setting.type is int else text
+        if values.get("smtp_security", "none") not in ("none", "starttls", "tls"):
+            raise Refused("Choose one of: %(choices)s.", "SMTP_SECURITY", choices="none, starttls, tls")
+        return cls(**values)

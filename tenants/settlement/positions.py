@@ -1,0 +1,84 @@
+"""Where each investor stands: what they have paid, what they owe and what they are owed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from tenants.auctions.models import Auction
+from tenants.firms.scope import Scope
+from tenants.money.balances import Balance, balances
+from tenants.money.deposits import entrants
+from tenants.money.models import Posting
+from tenants.money.receipts import timely
+from tenants.registrations.models import Registration
+from tenants.results.models import Result, ResultLine
+from tenants.results.stored import published_result
+from tenants.rules.eligibility import why_ineligible
+from tenants.rules.outcome import Line
+from tenants.rules.rulebook import Rulebook
+from tenants.rules.settlement import money_needed
+from tenants.rules.vocabulary import Reason
+from tenants.settlement.models import Settlement, Standing
+
+
+@dataclass(frozen=True, kw_only=True)
+class Position:
+    registration: Registration
+    balance: Balance
+    deposit: int  # received in time
+    ineligible: Reason | None
+    paid: int  # received in time
+    line: Line | None  # of the published result
+    settlement: Settlement | None
+    owes: int  # the rest of the deposit, or after the result the rest of the price
+
+
+def settlements_of(result: Result, standing: Standing = Standing.FINAL) -> sa.Select[Settlement]:
+    return sa.select(Settlement).filter_by(result_id=result.id, standing=standing).order_by(Settlement.id)
+
+
+def still_to_pay(rulebook: Rulebook, line: Line, paid: int, declined: int) -> int:
+    return max(money_needed(rulebook, line.awards, max(line.won - declined, 0)) - line.credit - paid, 0)
+
+
+def positions(scope: Scope, auction: Auction, only: Sequence[Registration] | None = None) -> list[Position]:
+    rulebook = auction.terms.rulebook
+    ids = None if only is None else [registration.id for registration in only]
+    money = balances(scope, auction, ids)
+    paid = timely(scope, auction, Posting.PAYMENT, ids)
+    lines: dict[int, Line] = {}
+    settlements: dict[int, Settlement] = {}
+    if result := published_result(scope, auction):
+        stored, final = sa.select(ResultLine).filter_by(result_id=result.id), settlements_of(result)
+        if ids is not None:
+            stored = stored.where(ResultLine.registration_id.in_(ids))
+            final = final.where(Settlement.registration_id.in_(ids))
+        lines = {row.registration_id: row.line for row in scope.session.scalars(stored)}
+        settlements = {row.registration_id: row for row in scope.session.scalars(final)}
+
+    found = []
+    for registration, entry in entrants(scope, auction, only):
+        if line := lines.get(registration.id):
+            owes = (
+                0 if auction.settled_at else still_to_pay(rulebook, line, paid[registration.id], registration.declined)
+            )
+        else:
+            owes = 0 if entry.excluded else max(rulebook.deposit_up(entry.registered) - entry.deposit, 0)
+        found.append(
+            Position(
+                registration=registration,
+                balance=money[registration.id],
+                deposit=entry.deposit,
+                ineligible=why_ineligible(rulebook, entry),
+                paid=paid[registration.id],
+                line=line,
+                settlement=settlements.get(registration.id),
+                owes=owes,
+            )
+        )
+    return found
+
+
+def position_of(scope: Scope, registration: Registration) -> Position:
+    return positions(scope, registration.auction, [registration])[0]

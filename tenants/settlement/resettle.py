@@ -1,0 +1,66 @@
+"""Changing a settlement after the deadline, as when a timely payment is found. It needs a second person."""
+
+import sqlalchemy as sa
+
+from tenants.auctions.models import Auction, State
+from tenants.auctions.states import lock
+from tenants.audit.models import Event
+from tenants.audit.trail import record
+from tenants.firms.scope import Scope
+from tenants.money.ledger import standing
+from tenants.money.models import LedgerEntry
+from tenants.registrations.models import Registration
+from tenants.results.publish import SETTLEMENT_POSTINGS
+from tenants.results.stored import published_result
+from tenants.rules.refusal import Refused
+from tenants.settlement.deadline import book_settlements, work_out
+from tenants.settlement.models import Settlement, Standing
+from tenants.settlement.positions import position_of, settlements_of
+
+
+def pending_resettlements(scope: Scope, auction: Auction) -> list[Settlement]:
+    result = published_result(scope, auction)
+    return list(scope.session.scalars(settlements_of(result, Standing.PROPOSED))) if result else []
+
+
+def propose_resettlement(scope: Scope, registration: Registration, reason: str, field: str) -> None:
+    """Follows any change to an investor's timely payments or declined shares. Undoing the change withdraws it."""
+    auction = registration.auction
+    result = published_result(scope, auction)
+    if result is None or auction.settled_at is None:
+        return
+    for stale in scope.session.scalars(
+        settlements_of(result, Standing.PROPOSED).filter_by(registration_id=registration.id)
+    ):
+        stale.standing = Standing.WITHDRAWN
+    position = position_of(scope, registration)
+    final = position.settlement
+    if (position.paid, registration.declined) == ((final.paid, final.declined) if final else (0, 0)):
+        return
+    if not reason:
+        raise Refused("This changes a settlement already made. Say why, for the person who must approve it.", field)
+    proposal = work_out(scope, result, position, Standing.PROPOSED)
+    proposal.reason, proposal.proposed_by_id = reason, scope.actor_id
+    scope.session.add(proposal)
+    record(scope, Event.RESETTLEMENT_PROPOSED, auction.id, investor=registration.code, reason=reason)
+
+
+def approve_resettlement(scope: Scope, proposal: Settlement) -> None:
+    registration = proposal.registration
+    auction = registration.auction
+    lock(scope, auction, [State.SETTLED])
+    result = published_result(scope, auction)
+    if result is None or result.id != proposal.result_id or proposal.standing is not Standing.PROPOSED:
+        raise Refused("This has already been decided.")
+    position = position_of(scope, registration)
+    # A withdrawn proposal's money may be part of this one, so its author may not approve either.
+    since = position.settlement.id if position.settlement else 0
+    authors = sa.select(Settlement.proposed_by_id).filter_by(result_id=result.id, registration_id=registration.id)
+    scope.require_second_person(*scope.session.scalars(authors.where(Settlement.id > since)))
+    if position.settlement:
+        position.settlement.standing = Standing.SUPERSEDED
+        scope.session.flush()
+    proposal.standing, proposal.approved_by_id = Standing.FINAL, scope.actor_id
+    earlier = standing(auction, *SETTLEMENT_POSTINGS).where(LedgerEntry.registration_id == registration.id)
+    book_settlements(scope, auction, result, [(position, proposal)], earlier, proposal.reason)
+    record(scope, Event.RESETTLEMENT_APPROVED, auction.id, investor=registration.code, shares=proposal.kept)
