@@ -1,0 +1,113 @@
+"""Who is asking, for which firm, and whether they may. Every view is marked `public` or `needs`."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+import sqlalchemy as sa
+from flask import Flask, abort, current_app, g, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_login import UserMixin, current_user
+from werkzeug.routing import BaseConverter, IntegerConverter
+
+from tenants.auctions.prepare import find_auction
+from tenants.database.clock import read_clock
+from tenants.firms.models import User
+from tenants.firms.permissions import Permission
+from tenants.firms.scope import Actor, Scope, confine, find_firm
+from tenants.registrations.register import find_registration
+from webapp.extensions import db, login_manager
+
+View = Callable[..., ResponseReturnValue]
+
+
+@dataclass
+class Login(UserMixin):  # type: ignore[misc]
+    actor: Actor
+
+    def get_id(self) -> str:
+        return str(self.actor.id)
+
+
+class _Slug(BaseConverter):
+    regex = "[a-z0-9-]{1,60}"
+
+
+class _Number(IntegerConverter):
+    regex = "[0-9]{1,15}"
+
+
+def install(app: Flask) -> None:
+    app.url_map.converters.update(slug=_Slug, int=_Number)
+    app.url_defaults(_keep_place)
+    login_manager.user_loader(_load_login)
+
+
+def _keep_place(endpoint: str, values: dict[str, Any]) -> None:
+    """Links stay within the firm and auction of the page unless they name others."""
+    for name in ("firm", "slug"):
+        if name not in values and current_app.url_map.is_endpoint_expecting(endpoint, name):
+            values[name] = (request.view_args or {}).get(name)
+
+
+def _load_login(user_id: str) -> Login | None:
+    # Under row security another firm's user is simply not there.
+    user = db.session.scalar(sa.select(User).filter_by(id=int(user_id)))
+    return Login(Actor.of(user)) if user else None
+
+
+def needs(permission: Permission | None) -> Callable[[View], View]:
+    """The view receives the scope, and the auction or registration that its address names."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(**arguments: Any) -> ResponseReturnValue:
+            if "firm" not in arguments:
+                assert permission is None
+                return view(**arguments)
+            scope = _enter(arguments.pop("firm"))
+            if permission and scope.actor is None:
+                return redirect(url_for("staff.login", next=request.full_path if request.method == "GET" else None))
+            if permission and not scope.can(permission):
+                abort(403)
+            return view(scope, **_resolve(scope, arguments))
+
+        guarded.permission = permission  # type: ignore[attr-defined]
+        return guarded
+
+    return decorate
+
+
+public = needs(None)
+
+
+def _enter(firm_slug: str) -> Scope:
+    session = db.session()
+    g.firm = (re.fullmatch(_Slug.regex, firm_slug) and find_firm(session, firm_slug)) or abort(404)
+    confine(session, g.firm)
+    actor = current_user.actor if current_user.is_authenticated else None
+    scope = g.scope = Scope(session, g.firm, actor, read_clock(session))
+    return scope
+
+
+def _resolve(scope: Scope, arguments: dict[str, Any]) -> dict[str, Any]:
+    if "slug" in arguments:
+        auction = g.auction = find_auction(scope, arguments.pop("slug")) or abort(404)
+        if "code" in arguments:
+            arguments["registration"] = find_registration(scope, auction, arguments.pop("code")) or abort(404)
+        else:
+            arguments["auction"] = auction
+    return arguments
+
+
+def may_open(endpoint: str) -> bool:
+    """Lets a page hide the links that its reader could not follow."""
+    permission = current_app.view_functions[endpoint].permission  # type: ignore[union-attr]
+    return permission is None or ("scope" in g and g.scope.can(permission))
+
+
+def local_path(target: str | None) -> str | None:
+    """A `next` address, only if it stays on this site."""
+    return target if target and re.fullmatch(r"/(?![/\\])[!-~]*", target) else None

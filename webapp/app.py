@@ -1,0 +1,72 @@
+"""The Flask application."""
+
+from flask import Flask, Response, render_template, request
+from flask.typing import ResponseReturnValue
+from flask_bootstrap import Bootstrap5
+from flask_wtf.csrf import CSRFError, CSRFProtect
+from werkzeug.exceptions import HTTPException
+
+from tenants.database.clock import is_demo
+from tenants.database.connection import ENGINE_OPTIONS, database_url, require_confined
+from tenants.settings import Settings
+from webapp import access, labels, languages, presentation
+from webapp.demo.views import demo
+from webapp.extensions import db, login_manager
+from webapp.public.health import health
+from webapp.public.pages import pages
+from webapp.staff import staff_blueprint
+
+HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; "
+    "form-action 'self'; base-uri 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+}
+
+
+def create_app(settings: Settings | None = None) -> Flask:
+    settings = settings or Settings.from_environment()
+    app = Flask("webapp")
+    app.config.update(
+        SETTINGS=settings,
+        SECRET_KEY=settings.secret_key,
+        SQLALCHEMY_DATABASE_URI=database_url(settings.database_url),
+        SQLALCHEMY_ENGINE_OPTIONS=ENGINE_OPTIONS,
+        SESSION_COOKIE_NAME="daugia",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=settings.base_url.startswith("https:"),
+        MAX_CONTENT_LENGTH=2**20,
+        BOOTSTRAP_SERVE_LOCAL=True,
+        WTF_CSRF_TIME_LIMIT=None,
+    )
+    db.init_app(app)
+    login_manager.init_app(app)
+    CSRFProtect(app)
+    Bootstrap5(app)
+    for part in (languages, access, presentation):
+        part.install(app)
+    for blueprint in (health, pages, staff_blueprint()):
+        app.register_blueprint(blueprint)
+    app.after_request(_add_headers)
+    app.register_error_handler(HTTPException, _explain)
+
+    with app.app_context():
+        require_confined(db.engine)
+        if is_demo(db.session()):
+            app.register_blueprint(demo)
+        db.session.remove()
+        db.engine.dispose()  # forked workers must not inherit a connection
+    return app
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers.update(HEADERS)
+    if not (request.endpoint or "").endswith("static"):
+        response.cache_control.no_store = True  # pages may hold prices and personal data
+    return response
+
+
+def _explain(error: HTTPException) -> ResponseReturnValue:
+    code = error.code or 500
+    message = labels.STALE_FORM if isinstance(error, CSRFError) else labels.ERRORS.get(code, labels.ERRORS[400])
+    return render_template("error.html", code=code, message=message), code

@@ -1,0 +1,32 @@
+"""`daugia export`"""
+
+from argparse import Namespace
+
+from sqlalchemy.orm import Session
+
+from tenants.auctions.prepare import find_auction
+from tenants.documents.dossier import dossier
+from tenants.firms.scope import enter, find_firm
+from webapp.cli import CommandError
+from webapp.stack.data_folder import open_database
+
+
+def run(options: Namespace) -> None:
+    with open_database(options.data) as engine:
+        with Session(engine) as session:
+            firm = find_firm(session, options.firm)
+        if firm is None:
+            raise CommandError(f'there is no firm "{options.firm}"')
+        with enter(engine, firm) as scope:
+            auction = find_auction(scope, options.slug)
+            if auction is None:
+                raise CommandError(f'{firm.slug} has no auction "{options.slug}"')
+            files = dossier(scope, auction)
+    try:
+        for name, content in files.items():
+            path = options.out / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+            print(path)
+    except OSError as error:
+        raise CommandError(f"{options.out} cannot be written: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Invented firms and auctions, the demo clock and the demo inbox."""

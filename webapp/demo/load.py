@@ -1,0 +1,76 @@
+"""Loading the demo, once. It is one transaction, so an interrupted load leaves nothing."""
+
+from datetime import datetime, time
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Session
+
+from tenants.auctions.calendar import declare_day, firm_calendar
+from tenants.database.clock import Installation, is_demo, move_clock
+from tenants.database.connection import connect
+from tenants.firms.models import Firm
+from tenants.firms.scope import Actor, Tenant, enter, list_firms
+from tenants.firms.staff import add_user, hash_password, list_staff
+from tenants.rules.notation import VIETNAM
+from tenants.rules.refusal import Refused
+from webapp.demo.cast import FULL_CAST, SMALL_CAST
+from webapp.demo.firms import FIRMS, PASSWORD, STAFF, staff_email
+from webapp.demo.story import Story
+
+# The stage at which it waits, its address, its issuer, and its auction day in working days from today.
+WAITING = (
+    ("payment", "duoc-pham-mau", "Dược phẩm Mẫu", -1),
+    ("review", "van-tai-mau", "Vận tải Mẫu", -1),
+    ("counting", "cap-nuoc-mau", "Cấp nước Mẫu", -1),
+    ("closed", "thuy-san-mau", "Thủy sản Mẫu", -1),
+    ("registration", "det-may-mau", "Dệt may Mẫu", 10),
+    ("draft", "xay-dung-mau", "Xây dựng Mẫu", 25),
+)
+
+
+def found_firms(owner_url: str) -> None:
+    """Marks an empty database as a demo. Only the owner's role can."""
+    engine = connect(owner_url)
+    with Session(engine) as session, session.begin():
+        if not is_demo(session):
+            if list_firms(session):
+                raise Refused("This database belongs to a real installation. The demo needs its own.", "DATABASE_URL")
+            session.execute(sa.update(Installation).values(is_demo=True))
+            session.add_all(Firm(slug=slug, name=firm.name) for slug, firm in FIRMS.items())
+    engine.dispose()
+
+
+def load_once(engine: sa.Engine) -> None:
+    with engine.begin() as connection:
+        firms = [firm for firm in list_firms(Session(connection)) if firm.slug in FIRMS]
+        with enter(connection, firms[0]) as scope:
+            if list_staff(scope):
+                return
+        password_hash = hash_password(PASSWORD)
+        for firm in firms:
+            _load_firm(connection, firm, password_hash)
+
+
+def _load_firm(connection: sa.Connection, firm: Tenant, password_hash: str) -> None:
+    past = FIRMS[firm.slug]
+    with enter(connection, firm) as scope:
+        staff = {
+            login: Actor.of(add_user(scope, staff_email(firm.slug, login), name, [role], password_hash))
+            for login, (role, name) in STAFF.items()
+        }
+        for day in past.days_off:
+            declare_day(scope, day, worked=False, note="Nghỉ Tết Giáp Ngọ")
+        today = scope.now.date()
+        calendar = firm_calendar(scope, today)
+
+    story = Story(connection, firm, staff, past.slug, FULL_CAST)
+    story.create(past.issuer, past.seller, datetime.combine(past.announced, time(7, 30), VIETNAM), past.auction_day)
+    story.tell(until="settled")
+    for stage, slug, issuer, days in WAITING:
+        auction_day = calendar.shift(today, days)
+        announced = datetime.combine(calendar.shift(auction_day, -26), time(9), VIETNAM)
+        story = Story(connection, firm, staff, slug, SMALL_CAST)
+        story.create(f"Công ty cổ phần {issuer}", "Tổng công ty Ví Dụ", announced, auction_day)
+        story.tell(until=stage)
+    with enter(connection, firm) as scope:
+        move_clock(scope.session, None)

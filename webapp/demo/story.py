@@ -1,0 +1,185 @@
+"""Takes one demo auction through the real operations, moving the clock as it goes."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from functools import cached_property
+
+import sqlalchemy as sa
+
+from tenants.auctions.models import Auction
+from tenants.auctions.prepare import create_auction, edit_terms, find_auction, publish_auction, timetable_warnings
+from tenants.auctions.terms import Terms
+from tenants.ballots.issue import ballot_of, issue_all_ballots, log_envelope
+from tenants.ballots.keying import awaiting_keying, key_ballot
+from tenants.ballots.models import Channel
+from tenants.ballots.opening import excuse, open_auction
+from tenants.database.clock import move_clock
+from tenants.deadlines.jobs import run_due_jobs
+from tenants.firms.scope import Actor, Scope, Tenant, enter
+from tenants.money.deposits import record_deposit
+from tenants.money.refunds import confirm_refund, order_refund
+from tenants.registrations.models import Registration
+from tenants.registrations.register import exclude, of_auction, register
+from tenants.results.matching import request_match
+from tenants.results.publish import approve_result
+from tenants.rules.timetable import Milestone
+from tenants.rules.vocabulary import Reason
+from tenants.settlement.deadline import confirm_payments
+from tenants.settlement.payments import decline_shares, record_payment
+from tenants.settlement.positions import positions
+from webapp.demo.cast import FAKE_BANK, Part
+
+M = Milestone
+MINUTE = timedelta(minutes=1)
+
+
+@dataclass
+class Story:
+    connection: sa.Connection
+    firm: Tenant
+    staff: Mapping[str, Actor]
+    slug: str
+    cast: Sequence[Part]
+
+    def create(self, issuer: str, seller: str, at: datetime, auction_day: date) -> None:
+        self._go_to(at)
+        with enter(self.connection, self.firm, self.staff["admin"]) as scope:
+            auction = create_auction(scope, self.firm.slug, self.slug, issuer, seller, auction_day)
+            held_by_firm = auction.terms.particulars.money_held_by == "firm"
+            particulars = replace(
+                auction.terms.particulars,
+                seller_email=f"ben-ban@{self.firm.slug}.example",
+                venue="Số 1, phố Giả Định, phường Ví Dụ",
+                bank=FAKE_BANK,
+                account_number="0000000000",
+                account_holder=self.firm.name if held_by_firm else seller,
+            )
+            edit_terms(scope, auction, replace(auction.terms, particulars=particulars))
+
+    def tell(self, until: str) -> None:
+        chapters: list[Callable[[], None]] = [
+            *(self.draft, self.registration, self.closed, self.counting),
+            *(self.review, self.payment, self.settled),
+        ]
+        for chapter in chapters:
+            chapter()
+            if chapter.__name__ == until:
+                return
+
+    def draft(self) -> None:
+        """Where `create` leaves it."""
+
+    def registration(self) -> None:
+        with self._as("admin") as (scope, auction):
+            warned = timetable_warnings(scope, auction, auction.terms)
+            publish_auction(scope, auction, True, "Theo lịch trình bên bán đã phê duyệt." if warned else "")
+        self._go_to(self.terms.timetable[M.REGISTRATION_OPENS] + 30 * MINUTE)
+        rulebook = self.terms.rulebook
+        with self._as("clerk") as (scope, auction):
+            for part in self.cast:
+                register(scope, auction, part.application(), part.shares(rulebook))
+        with self._as("accountant") as (scope, auction):
+            for part, registration in self._parts(scope, auction):
+                owed = rulebook.deposit_up(part.shares(rulebook))
+                record_deposit(scope, registration, owed - 11_000 * (part.habit == "short"), scope.now)
+        with self._as("clerk") as (scope, auction):
+            for _, registration in self._parts(scope, auction, "cancels"):
+                exclude(scope, registration, Reason.CANCELLED, "Đơn đề nghị hủy đăng ký")
+            for _, registration in self._parts(scope, auction, "barred"):
+                exclude(scope, registration, Reason.BARRED, "Nhân viên của tổ chức định giá")
+            issue_all_ballots(scope, auction)
+
+    def closed(self) -> None:
+        timetable = self.terms.timetable
+        self._go_to(timetable[M.REGISTRATION_CLOSES] - 60 * MINUTE)
+        with self._as("clerk") as (scope, auction):
+            for part, registration in self._parts(scope, auction):
+                if part.habit not in ("absent", "excused", "late") and (ballot := ballot_of(scope, registration)):
+                    log_envelope(scope, ballot, Channel.POST if part.number % 4 else Channel.HAND, scope.now)
+        with self._as("committee") as (scope, auction):
+            for _, registration in self._parts(scope, auction, "excused"):
+                excuse(scope, registration, "Nằm viện, có văn bản báo trước", "Bên bán đồng ý bằng văn bản")
+        self._work_at(timetable.cutoff(M.REGISTRATION_CLOSES))
+        self._work_at(timetable.opening)
+        with self._as("clerk") as (scope, auction):
+            for _, registration in self._parts(scope, auction, "late"):
+                if ballot := ballot_of(scope, registration):
+                    log_envelope(scope, ballot, Channel.POST, scope.now)
+
+    def counting(self) -> None:
+        with self._as("committee") as (scope, auction):
+            open_auction(scope, auction)
+        self._key(leave=3)
+
+    def review(self) -> None:
+        self._key(leave=0)
+        with self._as("clerk") as (scope, auction):
+            request_match(scope, auction)
+        self._work_at(self.terms.timetable.opening + 15 * MINUTE)
+
+    def payment(self) -> None:
+        with self._as("committee") as (scope, auction):
+            approve_result(scope, auction, version=1)
+
+    def settled(self) -> None:
+        timetable = self.terms.timetable
+        self._go_to(timetable[M.NOTICES_DUE] - 60 * MINUTE)
+        self._refund()
+        with self._as("accountant") as (scope, auction):
+            for part, position in zip(self.cast, positions(scope, auction), strict=True):
+                if part.habit in ("pays", "foreign", "bids_less", "pays_half") and position.owes:
+                    amount = position.owes // (2 if part.habit == "pays_half" else 1)
+                    record_payment(scope, position.registration, amount, scope.now)
+                if part.habit == "declines" and position.line:
+                    decline_shares(scope, position.registration, position.line.won, scope.now, "Đơn từ chối mua")
+        self._work_at(timetable[M.PAYMENT_DUE] - 24 * 60 * MINUTE)
+        self._go_to(timetable[M.PAYMENT_DUE] + 45 * MINUTE)
+        with self._as("accountant") as (scope, auction):
+            for part, position in zip(self.cast, positions(scope, auction), strict=True):
+                if part.habit == "pays_late":
+                    record_payment(scope, position.registration, position.owes, scope.now)
+            confirm_payments(scope, auction)
+        self._work_at(timetable[M.PAYMENT_DUE] + 50 * MINUTE)
+        self._refund()
+
+    @cached_property
+    def terms(self) -> Terms:
+        with self._as("auditor") as (_, auction):
+            return auction.terms
+
+    def _key(self, leave: int) -> None:
+        with self._as("clerk") as (scope, auction):
+            for ballot in awaiting_keying(scope, auction)[leave:]:
+                part = self.cast[ballot.registration.number - 1]
+                defect = Reason.UNSIGNED if part.habit == "unsigned" else None
+                key_ballot(scope, ballot, [part.level(self.terms.rulebook)], defect)
+
+    def _refund(self) -> None:
+        with self._as("accountant") as (scope, auction):
+            for position in positions(scope, auction):
+                if owed := position.balance.refund_owed:
+                    order_refund(scope, position.registration, owed)
+                    confirm_refund(scope, position.registration, owed, scope.now)
+
+    def _parts(self, scope: Scope, auction: Auction, habit: str | None = None) -> list[tuple[Part, Registration]]:
+        pairs = zip(self.cast, scope.session.scalars(of_auction(auction)), strict=True)
+        return [(part, registration) for part, registration in pairs if habit in (None, part.habit)]
+
+    @contextmanager
+    def _as(self, login: str) -> Iterator[tuple[Scope, Auction]]:
+        with enter(self.connection, self.firm, self.staff[login]) as scope:
+            auction = find_auction(scope, self.slug)
+            assert auction
+            yield scope, auction
+
+    def _go_to(self, at: datetime) -> None:
+        with enter(self.connection, self.firm) as scope:
+            move_clock(scope.session, at)
+
+    def _work_at(self, at: datetime) -> None:
+        self._go_to(at)
+        with self._as("auditor") as (_, auction):
+            auction_id = auction.id
+        run_due_jobs(self.connection, self.firm, auction_id)

@@ -1,0 +1,92 @@
+"""What only a demo installation serves: its inbox and its clock."""
+
+import email
+import email.policy
+from datetime import datetime
+from email.message import EmailMessage
+from pathlib import Path
+
+import sqlalchemy as sa
+from flask import Blueprint, abort, g, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from tenants.auctions.models import Auction, Job, State
+from tenants.auctions.prepare import find_auction, list_auctions
+from tenants.database.clock import move_clock
+from tenants.firms.permissions import Permission
+from tenants.firms.scope import Scope
+from tenants.rules.notation import fold
+from tenants.rules.refusal import Refused
+from tenants.rules.timetable import Milestone
+from webapp.access import local_path, needs, public
+from webapp.demo.firms import PASSWORD, STAFF, staff_email
+from webapp.extensions import current_settings
+from webapp.forms import Form, act
+
+demo = Blueprint("demo", __name__)
+SHOWN_MESSAGES = 100
+
+
+@demo.app_context_processor
+def _demo_logins() -> dict[str, object]:
+    firm = g.get("firm")
+    logins = [(staff_email(firm.slug, login), role, name) for login, (role, name) in STAFF.items()] if firm else []
+    return {"is_demo": True, "demo_logins": logins, "demo_password": PASSWORD}
+
+
+def next_deadline(scope: Scope, auctions: list[Auction]) -> datetime | None:
+    jobs = sa.select(Job.run_at).where(Job.done_at.is_(None), Job.auction_id.in_([a.id for a in auctions]))
+    instants = list(scope.session.scalars(jobs))
+    for auction in auctions:
+        timetable = auction.terms.timetable
+        if auction.state is State.REGISTRATION:
+            instants.append(timetable[Milestone.REGISTRATION_OPENS])
+        if auction.state is State.CLOSED:
+            instants += [timetable[Milestone.BOX_OPENS], timetable.opening]
+        if auction.state is State.PAYMENT:
+            instants.append(timetable.cutoff(Milestone.PAYMENT_DUE))
+    return min((at for at in instants if at > scope.now), default=None)
+
+
+@demo.post("/<firm>/demo/clock")
+@needs(Permission.MOVE_DEMO_CLOCK)
+def advance_clock(scope: Scope) -> ResponseReturnValue:
+    def advance() -> str:
+        auction = find_auction(scope, request.form.get("auction", ""))
+        deadline = next_deadline(scope, [auction] if auction else list_auctions(scope))
+        if deadline is None:
+            raise Refused("No deadline lies ahead here: the next step is a person's.")
+        move_clock(scope.session, deadline)
+        return local_path(request.form.get("next")) or url_for("staff.home")
+
+    return act(Form(), advance, _("The clock has moved. Workers catch up within seconds."), _("Next deadline"))
+
+
+def _messages() -> Path:
+    return Path(current_settings().demo_inbox or abort(404)) / "new"
+
+
+def _read(path: Path) -> EmailMessage:
+    return email.message_from_bytes(path.read_bytes(), policy=email.policy.default)
+
+
+@demo.get("/demo/inbox")
+@public
+def inbox() -> str:
+    wanted = fold(request.args.get("q", ""))
+    found = []
+    for path in sorted(_messages().glob("*"), key=lambda path: path.stat().st_mtime_ns, reverse=True):
+        message = _read(path)
+        if wanted in fold(f"{message['To']} {message['Subject']}"):
+            found.append((path.name, message))
+        if len(found) == SHOWN_MESSAGES:
+            break
+    return render_template("demo/inbox.html", messages=found, most=SHOWN_MESSAGES)
+
+
+@demo.get("/demo/inbox/<name>")
+@public
+def message(name: str) -> str:
+    path = _messages() / name
+    return render_template("demo/message.html", message=_read(path) if path.is_file() else abort(404))

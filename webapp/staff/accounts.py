@@ -1,0 +1,201 @@
+"""The accountant's pages: money in, refunds out, and the two confirmations."""
+
+import sqlalchemy as sa
+from flask import abort, render_template, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+
+from tenants.auctions.models import Auction
+from tenants.firms.permissions import Permission
+from tenants.firms.scope import Scope
+from tenants.money import deposits, refunds
+from tenants.money.balances import balance_of, total_balance
+from tenants.money.models import LedgerEntry
+from tenants.registrations.models import Registration
+from tenants.registrations.register import of_auction
+from tenants.rules.notation import number
+from tenants.settlement import payments, resettle
+from tenants.settlement.deadline import confirm_payments
+from tenants.settlement.models import Settlement
+from tenants.settlement.positions import position_of, positions
+from webapp import labels
+from webapp.access import needs
+from webapp.forms import Amount, Form, Instant, ReasonForm, Text, act
+from webapp.presentation import paginate
+from webapp.staff import AUCTION, INVESTOR, staff
+from webapp.staff.registration_desk import investor_url, searched
+
+
+class AmountForm(Form):
+    amount = Amount(_l("Amount (đồng)"))
+
+
+class ReceiptForm(AmountForm):
+    received_at = Instant(_l("When the bank received it"), _l("Deadlines go by this time, not by when it is keyed."))
+    note = Text(_l("Bank reference or note"), required=False)
+
+
+class RefundPaidForm(AmountForm):
+    paid_at = Instant(_l("When the bank paid it"))
+    note = Text(_l("Bank reference or note"), required=False)
+
+
+class DeclineForm(Form):
+    shares = Amount(_l("Shares declined, in all"), _l("0 takes an earlier refusal back."))
+    received_at = Instant(_l("Time of receipt"))
+    note = Text(_l("The investor's written request"), _l("Its number or date."))
+
+
+@staff.get(f"{AUCTION}/money")
+@needs(Permission.VIEW)
+def money(scope: Scope, auction: Auction) -> str:
+    page = paginate(scope, searched(of_auction(auction)))
+    return render_template(
+        "staff/money.html",
+        total=total_balance(scope, auction),
+        page=page,
+        positions=positions(scope, auction, page.items),
+        proposals=resettle.pending_resettlements(scope, auction),
+    )
+
+
+@staff.route(f"{INVESTOR}/deposit", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def record_deposit(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = ReceiptForm(amount=position_of(scope, registration).owes or None)
+
+    def run() -> str:
+        deposits.record_deposit(scope, registration, *(form.data[key] for key in ("amount", "received_at", "note")))
+        return investor_url(registration)
+
+    return act(form, run, _("The deposit is recorded."), _("Record a deposit"), registration=registration)
+
+
+@staff.route(f"{INVESTOR}/payment", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def record_payment(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = ReceiptForm(amount=position_of(scope, registration).owes or None)
+
+    def run() -> str:
+        payments.record_payment(scope, registration, *(form.data[key] for key in ("amount", "received_at", "note")))
+        return investor_url(registration)
+
+    consequences = []
+    if registration.auction.settled_at:
+        consequences = [_("Late money is refunded. A timely payment changes the settlement once it is approved.")]
+    title = _("Record a payment")
+    return act(form, run, _("The payment is recorded."), title, registration=registration, consequences=consequences)
+
+
+@staff.route(f"{INVESTOR}/decline", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def decline(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = DeclineForm(shares=registration.declined or None)
+
+    def run() -> str:
+        payments.decline_shares(scope, registration, *(form.data[key] for key in ("shares", "received_at", "note")))
+        return investor_url(registration)
+
+    return act(
+        form,
+        run,
+        _("The refusal is recorded."),
+        _("Record declined shares"),
+        registration=registration,
+        consequences=[_("At the payment deadline the investor forfeits the deposit on these shares.")],
+    )
+
+
+@staff.route(f"{INVESTOR}/refund/order", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def order_refund(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = AmountForm(amount=max(balance_of(scope, registration.auction, registration.id).refund_owed, 0))
+
+    def run() -> str:
+        refunds.order_refund(scope, registration, form.data["amount"])
+        return investor_url(registration)
+
+    return act(form, run, _("The refund is recorded as ordered."), _("Order the refund"), registration=registration)
+
+
+@staff.route(f"{INVESTOR}/refund/confirm", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def confirm_refund(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = RefundPaidForm(amount=balance_of(scope, registration.auction, registration.id).refund_ordered)
+
+    def run() -> str:
+        refunds.confirm_refund(scope, registration, *(form.data[key] for key in ("amount", "paid_at", "note")))
+        return investor_url(registration)
+
+    return act(form, run, _("The refund is recorded as paid."), _("Confirm the refund"), registration=registration)
+
+
+@staff.route(f"{INVESTOR}/entries/<int:entry_id>/reverse", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def reverse_entry(scope: Scope, registration: Registration, entry_id: int) -> ResponseReturnValue:
+    own = sa.select(LedgerEntry).filter_by(id=entry_id, registration_id=registration.id)
+    entry = scope.session.scalar(own) or abort(404)
+    form = ReasonForm()
+
+    def run() -> str:
+        payments.reverse_entry(scope, entry, form.data["reason"])
+        return investor_url(registration)
+
+    consequence = _(
+        "“%(entry)s”, %(amount)s đồng, is cancelled by an opposite entry. Both stay in the ledger.",
+        entry=labels.POSTINGS[entry.posting],
+        amount=number(entry.amount),
+    )
+    title = _("Reverse an entry")
+    return act(form, run, _("The entry is reversed."), title, registration=registration, consequences=[consequence])
+
+
+@staff.route(f"{AUCTION}/money/deposits-complete", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def confirm_all_deposits(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    def run() -> str:
+        deposits.confirm_deposits(scope, auction)
+        return url_for("staff.auction_page")
+
+    consequences = [_("If too few investors have paid, the auction fails at once and every deposit is refunded.")]
+    title = _("Confirm that all deposits are keyed")
+    return act(Form(), run, _("The confirmation is recorded."), title, button=_("Confirm"), consequences=consequences)
+
+
+@staff.route(f"{AUCTION}/money/payments-complete", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def confirm_all_payments(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    def run() -> str:
+        confirm_payments(scope, auction)
+        return url_for("staff.auction_page")
+
+    short = [position.owes for position in positions(scope, auction) if position.owes]
+    consequences = [
+        _("%(count)s winners are short by %(amount)s đồng in all.", count=len(short), amount=number(sum(short))),
+        _("They forfeit the deposit on the shares not paid for. They and the seller are told at once."),
+    ]
+    title = _("Confirm that all payments are keyed")
+    return act(Form(), run, _("The confirmation is recorded."), title, button=_("Confirm"), consequences=consequences)
+
+
+@staff.route(f"{INVESTOR}/settlements/<int:settlement_id>/approve", methods=["GET", "POST"])
+@needs(Permission.DECIDE)
+def approve_resettlement(scope: Scope, registration: Registration, settlement_id: int) -> ResponseReturnValue:
+    own = sa.select(Settlement).filter_by(id=settlement_id, registration_id=registration.id)
+    proposal = scope.session.scalar(own) or abort(404)
+
+    def run() -> str:
+        resettle.approve_resettlement(scope, proposal)
+        return investor_url(registration)
+
+    return act(
+        Form(),
+        run,
+        _("The new settlement is booked."),
+        _("Approve a changed settlement"),
+        "staff/resettlement.html",
+        registration=registration,
+        proposal=proposal,
+        position=position_of(scope, registration),
+    )

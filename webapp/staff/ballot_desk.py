@@ -1,0 +1,130 @@
+"""Issuing ballots, logging envelopes, and force majeure."""
+
+from flask import abort, render_template, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+
+from tenants.auctions.models import Auction
+from tenants.ballots import issue, opening
+from tenants.ballots.models import Channel
+from tenants.firms.permissions import Permission
+from tenants.firms.scope import Scope
+from tenants.registrations.models import Registration
+from tenants.rules.refusal import Refused
+from webapp import labels
+from webapp.access import needs
+from webapp.forms import Amount, Choice, Form, Instant, ReasonForm, Text, act
+from webapp.presentation import paginate
+from webapp.staff import AUCTION, INVESTOR, staff
+from webapp.staff.registration_desk import investor_url
+
+
+class EnvelopeForm(Form):
+    number = Amount(_l("Ballot number"), render_kw={"autofocus": True})
+    channel = Choice(_l("How it came"), labels.CHANNELS)
+    received_at = Instant(_l("Time of receipt"), _l("Blank means now."), required=False)
+
+
+class ExcuseForm(Form):
+    ground = Text(_l("Ground"), _l("The investor's written notice, and the committee's ruling."))
+    seller_consent = Text(_l("The seller's consent"), _l("Its number or date."))
+
+
+@staff.get(f"{AUCTION}/ballots")
+@needs(Permission.VIEW)
+def ballots(scope: Scope, auction: Auction) -> str:
+    return render_template(
+        "staff/ballots.html",
+        page=paginate(scope, issue.ballots_of(auction)),
+        waiting=len(issue.awaiting_ballots(scope, auction)) if auction.state in issue.ISSUING else 0,
+    )
+
+
+@staff.post(f"{AUCTION}/ballots/issue")
+@needs(Permission.HANDLE_BALLOTS)
+def issue_ballots(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    def run() -> str:
+        issue.issue_all_ballots(scope, auction)
+        return url_for("staff.ballots")
+
+    return act(Form(), run, _("Every eligible investor now has a ballot."), _("Issue ballots"))
+
+
+@staff.post(f"{INVESTOR}/ballot")
+@needs(Permission.HANDLE_BALLOTS)
+def issue_ballot(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    def run() -> str:
+        issue.issue_ballot(scope, registration)
+        return investor_url(registration)
+
+    return act(Form(), run, _("The ballot is issued."), _("Issue a ballot"), registration=registration)
+
+
+@staff.route(f"{AUCTION}/ballots/receive", methods=["GET", "POST"])
+@staff.route(f"{AUCTION}/ballots/<int:number>/receive", methods=["GET", "POST"])
+@needs(Permission.HANDLE_BALLOTS)
+def log_envelope(scope: Scope, auction: Auction, number: int | None = None) -> ResponseReturnValue:
+    form = EnvelopeForm(number=number)
+
+    def run() -> str:
+        ballot = issue.find_ballot(scope, auction, form.data["number"])
+        if ballot is None:
+            raise Refused("No ballot has this number.", "number")
+        issue.log_envelope(scope, ballot, Channel(form.data["channel"]), form.data["received_at"] or scope.now)
+        return url_for("staff.ballots" if number else "staff.log_envelope")
+
+    return act(form, run, _("The envelope is logged."), _("Log an envelope"), back=url_for("staff.ballots"))
+
+
+@staff.route(f"{AUCTION}/ballots/<int:number>/unlog", methods=["GET", "POST"])
+@needs(Permission.HANDLE_BALLOTS)
+def unlog_envelope(scope: Scope, auction: Auction, number: int) -> ResponseReturnValue:
+    ballot = issue.find_ballot(scope, auction, number) or abort(404)
+    form = ReasonForm()
+
+    def run() -> str:
+        issue.unlog_envelope(scope, ballot, form.data["reason"])
+        return url_for("staff.ballots")
+
+    return act(
+        form,
+        run,
+        _("The envelope is taken off the log."),
+        _("Take an envelope off the log"),
+        registration=ballot.registration,
+        consequences=[_("Unless it is logged again, the investor has handed in no ballot and forfeits the deposit.")],
+    )
+
+
+@staff.route(f"{INVESTOR}/excuse", methods=["GET", "POST"])
+@needs(Permission.DECIDE)
+def excuse(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = ExcuseForm()
+    if not registration.auction.terms.particulars.excuse_needs_seller:
+        del form.seller_consent
+
+    def run() -> str:
+        opening.excuse(scope, registration, form.data["ground"], form.data.get("seller_consent", ""))
+        return investor_url(registration)
+
+    return act(
+        form,
+        run,
+        _("The decision is recorded."),
+        _("Excuse for force majeure"),
+        registration=registration,
+        consequences=[_("The investor wins no shares and gets the whole deposit back.")],
+    )
+
+
+@staff.route(f"{INVESTOR}/excuse/withdraw", methods=["GET", "POST"])
+@needs(Permission.DECIDE)
+def withdraw_excuse(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = ReasonForm()
+
+    def run() -> str:
+        opening.withdraw_excuse(scope, registration, form.data["reason"])
+        return investor_url(registration)
+
+    return act(form, run, _("The decision is recorded."), _("Withdraw the excuse"), registration=registration)

@@ -1,0 +1,137 @@
+"""Reviewing, approving, showing and correcting the result."""
+
+import io
+import zipfile
+from typing import Any
+
+import sqlalchemy as sa
+from flask import abort, redirect, render_template, send_file, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+
+from tenants.auctions.models import Auction, State
+from tenants.ballots.opening import conditions
+from tenants.documents.dossier import dossier
+from tenants.firms.permissions import Permission
+from tenants.firms.scope import Scope
+from tenants.results import correction
+from tenants.results.matching import send_back
+from tenants.results.models import Result, ResultLine
+from tenants.results.publish import approve_result
+from tenants.results.stored import demand, latest_result, lines_of, published_result
+from tenants.rules.notation import instant, number
+from tenants.rules.timetable import Milestone
+from webapp.access import needs
+from webapp.forms import Form, ReasonForm, Text, act
+from webapp.presentation import paginate
+from webapp.staff import AUCTION, staff
+from webapp.staff.demand_chart import draw
+
+
+class SendBackForm(Form):
+    objection = Text(_l("What must be looked at again"))
+
+
+def _shown(scope: Scope, auction: Auction, result: Result) -> dict[str, Any]:
+    levels = demand(scope, result)
+    return {
+        "result": result,
+        "demand": levels,
+        "chart": draw(levels, auction.terms.rulebook) if levels else None,
+        "page": paginate(scope, lines_of(result)),
+    }
+
+
+@staff.get(f"{AUCTION}/result")
+@needs(Permission.VIEW)
+def result_page(scope: Scope, auction: Auction) -> str:
+    result = published_result(scope, auction)
+    return render_template("staff/result.html", **(_shown(scope, auction, result) if result else {}))
+
+
+@staff.get(f"{AUCTION}/review")
+@needs(Permission.SEE_PRICES)
+def review(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    result = latest_result(scope, auction)
+    if result is None or auction.state is not State.REVIEW:
+        return redirect(url_for("staff.result_page"))
+    without_ballot = conditions(scope, auction).without_ballot
+    return render_template("staff/result.html", without_ballot=without_ballot, **_shown(scope, auction, result))
+
+
+@staff.route(f"{AUCTION}/review/<int:version>/approve", methods=["GET", "POST"])
+@needs(Permission.DECIDE)
+def approve(scope: Scope, auction: Auction, version: int) -> ResponseReturnValue:
+    def run() -> str:
+        approve_result(scope, auction, version)
+        return url_for("staff.result_page")
+
+    sums = sa.select(*(sa.func.coalesce(sa.func.sum(column), 0) for column in (ResultLine.forfeit, ResultLine.refund)))
+    of_version = sums.join(Result).where(Result.auction_id == auction.id, Result.version == version)
+    forfeit, refund = (number(int(total)) for total in scope.session.execute(of_version).one())
+    consequences = [
+        _("The result becomes public. Only a corrected version can replace it."),
+        _(
+            "%(forfeit)s đồng of deposits is forfeited, and %(refund)s đồng is to be refunded.",
+            forfeit=forfeit,
+            refund=refund,
+        ),
+        _(
+            "Every investor and the seller are written to. Winners must pay by %(at)s.",
+            at=instant(auction.terms.timetable[Milestone.PAYMENT_DUE]),
+        ),
+    ]
+    title = _("Approve and publish")
+    return act(Form(), run, _("The result is published."), title, button=title, consequences=consequences)
+
+
+@staff.route(f"{AUCTION}/review/<int:version>/send-back", methods=["GET", "POST"])
+@needs(Permission.SEE_PRICES)
+def send_result_back(scope: Scope, auction: Auction, version: int) -> ResponseReturnValue:
+    form = SendBackForm()
+
+    def run() -> str:
+        send_back(scope, auction, version, form.data["objection"])
+        return url_for("staff.counting")
+
+    return act(form, run, _("The ballots can be keyed again."), _("Send back to the count"))
+
+
+@staff.route(f"{AUCTION}/result/correct", methods=["GET", "POST"])
+@needs(Permission.DECIDE)
+def begin_correction(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    form = ReasonForm()
+
+    def run() -> str:
+        correction.begin_correction(scope, auction, form.data["reason"])
+        return url_for("staff.counting")
+
+    consequences = [
+        _("The auction goes back to the count. The published result stands until a second person approves a new one."),
+        _("No shortfall is forfeited meanwhile. A new result needs a payment deadline that has not passed."),
+    ]
+    return act(form, run, _("The ballots can be keyed again."), _("Correct the result"), consequences=consequences)
+
+
+@staff.post(f"{AUCTION}/result/keep")
+@needs(Permission.DECIDE)
+def drop_correction(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    def run() -> str:
+        correction.drop_correction(scope, auction)
+        return url_for("staff.auction_page")
+
+    return act(Form(), run, _("The published result stands."), _("Keep the published result"))
+
+
+@staff.get(f"{AUCTION}/dossier.zip")
+@needs(Permission.VIEW)
+def download_dossier(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    if auction.result_version is None:
+        abort(404)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in dossier(scope, auction).items():
+            archive.writestr(name, content)
+    packed.seek(0)
+    return send_file(packed, as_attachment=True, download_name=f"{scope.firm.slug}-{auction.slug}.zip")
