@@ -1,4 +1,121 @@
+import itertools
+import os
+import shutil
+from contextlib import contextmanager
+
+import psycopg
+import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
+
+from tenants.database.connection import connect, database_url
+from tenants.migrations.upgrade import confined_url, upgrade
+from tenants.settings import Settings
+from tests.support.demo import run_demo
+from tests.support.desk import Database, Desk
+from webapp.app import create_app
+from webapp.demo.load import found_firms, load_once
+from webapp.extensions import db
+from webapp.stack import servers
 
 settings.register_profile("seeded", derandomize=True, max_examples=200, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# The tests must never touch the servers that a developer's shell points at.
+for name in list(os.environ):
+    if name.startswith(("DATABASE_", "REDIS_", "SMTP_")) or name == "BASE_URL":
+        del os.environ[name]
+
+_names = (f"test_{n}" for n in itertools.count())
+
+
+@pytest.fixture(scope="session")
+def blank(tmp_path_factory):
+    """A migrated database with three firms and nothing else, to be copied."""
+    with servers.postgres(tmp_path_factory.mktemp("postgres"), durable=False) as (_, owner_url):
+        database = Database(owner_url, confined_url(owner_url))
+        upgrade(*database)
+        found_firms(owner_url)
+        yield database
+
+
+@pytest.fixture(scope="session")
+def redis_url(tmp_path_factory):
+    with servers.redis(tmp_path_factory.mktemp("redis")) as (_, url):
+        yield url
+
+
+@contextmanager
+def copy_of(original):
+    name = next(_names)
+    with psycopg.connect(original.owner_url, dbname="postgres", autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE {database_url(original.url).database}")
+        yield Database(*(str(database_url(url).set(drivername="postgresql", database=name)) for url in original))
+        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(scope="session")
+def loaded(blank):
+    with copy_of(blank) as database:
+        engine = connect(database.url)
+        load_once(engine)
+        engine.dispose()
+        yield database
+
+
+@pytest.fixture
+def database(request, blank):
+    """Empty, or with the demo's auctions for a test marked `demo_data`."""
+    original = request.getfixturevalue("loaded") if request.node.get_closest_marker("demo_data") else blank
+    with copy_of(original) as database:
+        yield database
+
+
+@pytest.fixture
+def engine(database):
+    engine = connect(database.url)
+    yield engine
+    engine.dispose()
+
+
+@pytest.fixture
+def desk(engine):
+    return Desk(engine)
+
+
+@pytest.fixture
+def app_settings(database, redis_url):
+    return Settings(
+        database_url=database.url,
+        redis_url=redis_url,
+        secret_key="only for tests",
+        base_url="http://localhost",
+        smtp_host="127.0.0.1",
+    )
+
+
+@pytest.fixture
+def app(app_settings):
+    app = create_app(app_settings)
+    app.config["PROPAGATE_EXCEPTIONS"] = True
+    yield app
+    with app.app_context():
+        db.engine.dispose()
+
+
+@pytest.fixture(scope="session")
+def stack(tmp_path_factory):
+    """`daugia demo` itself: gunicorn, workers, beat and SMTP. CI also points it at the system's servers."""
+    with run_demo(tmp_path_factory.mktemp("demo"), use_system_servers=True) as demo:
+        yield demo
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    mac = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+    path = next(filter(None, map(shutil.which, (*names, mac))), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed: skipping the browser tests")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

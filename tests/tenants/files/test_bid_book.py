@@ -13,7 +13,7 @@ from tenants.files.sheets import read_bytes
 from tenants.rules.book import Entry
 from tenants.rules.vocabulary import Reason
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 RULEBOOK = read_rulebook((CASES / "ivs.toml").read_bytes())
 CLEAN = (CASES / "ivs.csv").read_text(encoding="utf-8")
 ROWS = list(csv.reader(io.StringIO(CLEAN)))
@@ -47,9 +47,7 @@ def windows_1258(text):
 
 def as_an_office_keeps_it():
     vietnamese = {column.key: column.vietnamese.upper() for column in COLUMNS}
-    figures = [
-        [row[0], *(f"{int(c):,}".replace(",", ".") if c.isdigit() else c for c in row[1:])] for row in ROWS
-    ]
+    figures = [[row[0], *(f"{int(c):,}".replace(",", ".") if c.isdigit() else c for c in row[1:])] for row in ROWS]
     rows = [
         ["SỔ ĐẶT MUA CỔ PHẦN"],
         [],

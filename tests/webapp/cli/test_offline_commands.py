@@ -1,16 +1,11 @@
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
-CASES = Path(__file__).parents[1] / "cases"
+from tests.support.demo import daugia
 
-
-def daugia(*arguments, python_options=()):
-    command = [sys.executable, *python_options, "-m", "webapp.cli", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8")
+CASES = Path(__file__).parents[2] / "cases"
 
 
 @pytest.mark.parametrize("case", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)

@@ -1,0 +1,199 @@
+"""Drives one auction through the real operations, one transaction each, as named members of staff."""
+
+import json
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import timedelta
+from typing import NamedTuple
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Session
+
+from tenants.auctions.calendar import firm_calendar
+from tenants.auctions.prepare import create_auction, edit_terms, find_auction, publish_auction
+from tenants.ballots.issue import ballot_of, issue_ballot, log_envelope
+from tenants.ballots.keying import key_ballot
+from tenants.ballots.models import Channel
+from tenants.ballots.opening import open_auction
+from tenants.database.clock import move_clock
+from tenants.deadlines.jobs import run_due_jobs
+from tenants.documents.dossier import dossier
+from tenants.files.bid_book import read_book, read_rulebook
+from tenants.firms.scope import Actor, enter, find_firm
+from tenants.firms.staff import add_user, list_staff
+from tenants.money.deposits import record_deposit
+from tenants.notices.compose import compose
+from tenants.notices.models import Notice
+from tenants.registrations.investors import Person
+from tenants.registrations.register import Application, find_registration, register
+from tenants.results.matching import request_match
+from tenants.results.publish import approve_result
+from tenants.results.stored import latest_result
+from tenants.rules.book import Level
+from tenants.rules.outcome import determine
+from tenants.rules.timetable import Milestone
+from tenants.settlement.payments import record_payment
+from tenants.settlement.positions import position_of
+from webapp.demo.firms import STAFF, staff_email
+
+M = Milestone
+SECOND = timedelta(seconds=1)
+# Of 1,000 shares from 10,000 đồng: 001 wins 600, 002 wins 400 of its 600, and 003 loses.
+BIDS = ((600, 12_000), (600, 11_000), (200, 10_000))
+
+
+class Database(NamedTuple):
+    owner_url: str
+    url: str
+
+
+class Desk:
+    def __init__(self, engine, firm="ivs", slug="trial"):
+        self.engine, self.slug = engine, slug
+        with Session(engine) as session:
+            self.firm = find_firm(session, firm)
+        with enter(engine, self.firm) as scope:
+            users = list_staff(scope) or [
+                add_user(scope, staff_email(firm, login), name, [role], "!") for login, (role, name) in STAFF.items()
+            ]
+            self.staff = {user.email.partition("@")[0]: Actor.of(user) for user in users}
+
+    @contextmanager
+    def acting(self, login):
+        with enter(self.engine, self.firm, self.staff[login]) as scope:
+            yield scope, find_auction(scope, self.slug)
+
+    def do(self, login, operation, *arguments, **named):
+        with self.acting(login) as (scope, auction):
+            return operation(scope, auction, *arguments, **named)
+
+    def do_for(self, number, login, operation, *arguments, **named):
+        with self.acting(login) as (scope, auction):
+            return operation(scope, find_registration(scope, auction, number), *arguments, **named)
+
+    def do_with_ballot(self, number, login, operation, *arguments, **named):
+        return self.do_for(number, login, lambda s, r: operation(s, ballot_of(s, r), *arguments, **named))
+
+    @property
+    def state(self):
+        return self.do("auditor", lambda _, auction: auction.state)
+
+    @property
+    def terms(self):
+        return self.do("auditor", lambda _, auction: auction.terms)
+
+    @property
+    def now(self):
+        return self.do("auditor", lambda scope, _: scope.now)
+
+    def when(self, milestone):
+        return self.terms.timetable[milestone]
+
+    def go_to(self, at):
+        self.do("admin", lambda scope, _: move_clock(scope.session, at))
+
+    def work(self):
+        run_due_jobs(self.engine, self.firm, self.do("auditor", lambda _, auction: auction.id))
+
+    def work_at(self, at):
+        self.go_to(at)
+        self.work()
+
+    def draft(self, preset=None, grace_days=1, **rules):
+        """With no preset named, the firm's own, scaled down to round figures."""
+        with self.acting("admin") as (scope, _):
+            today = scope.now.date()
+            day = firm_calendar(scope, today).shift(today, 25)
+            auction = create_auction(scope, preset or self.firm.slug, self.slug, "Công ty Thử", "Bên Bán Thử", day)
+            terms = auction.terms
+            if preset is None:
+                rules = {"shares_offered": 1000, "max_shares": 1000, "starting_price": 10_000, **rules}
+            about = {"venue": "Phòng Thử", "bank": "Ngân hàng Thử", "account_number": "0000000000"}
+            about |= {"account_holder": "Bên Bán Thử", "seller_email": f"seller@{self.slug}.example"}
+            edited = replace(
+                terms,
+                particulars=replace(terms.particulars, **about),
+                rulebook=replace(terms.rulebook, **rules),
+                periods=replace(terms.periods, grace_days=grace_days),
+            )
+            edit_terms(scope, auction, edited)
+
+    def announce(self, **options):
+        self.draft(**options)
+        self.do("admin", publish_auction, cap_confirmed=True)
+        self.go_to(self.when(M.REGISTRATION_OPENS))
+
+    def register(self, number, shares, deposit=True, **details):
+        person = {
+            "name": f"Nhà Đầu Tư Thử {number}",
+            "identity_number": f"{900_000 + number:012}",
+            "email": f"{number}@{self.slug}.example",
+            "address": "Số 1 phố Thử",
+        }
+        application = Application(person=Person(**person | details), refund_bank="Thử", refund_account=f"00{number:08}")
+        self.do("clerk", register, application, shares)
+        if deposit:
+            self.deposit(number, self.terms.rulebook.deposit_up(shares))
+
+    def deposit(self, number, amount, at=None):
+        return self.do_for(number, "accountant", record_deposit, amount, at or self.now)
+
+    def pay(self, number, amount, at=None, note=""):
+        return self.do_for(number, "accountant", record_payment, amount, at or self.now, note)
+
+    def hand_in(self, number):
+        self.do_for(number, "clerk", issue_ballot)
+        self.do_with_ballot(number, "clerk", log_envelope, Channel.HAND, self.now)
+
+    def key(self, number, quantity, price, words="", defect=None):
+        self.do_with_ballot(number, "clerk", key_ballot, [Level(price, quantity, words)], defect)
+
+    def open(self):
+        self.work_at(self.terms.timetable.opening)
+        self.do("committee", open_auction)
+
+    def match(self, login="clerk", reason=""):
+        self.do(login, request_match, reason)
+        self.work()
+
+    def approve(self, login="committee"):
+        self.do(login, approve_result, self.do(login, latest_result).version)
+
+    def up_to_counting(self, bids=BIDS, **options):
+        self.announce(**options)
+        for number, (shares, _) in enumerate(bids, 1):
+            self.register(number, shares)
+            self.hand_in(number)
+        self.open()
+
+    def up_to_review(self, bids=BIDS, **options):
+        self.up_to_counting(bids, **options)
+        for number, bid in enumerate(bids, 1):
+            self.key(number, *bid)
+        self.match()
+
+    def up_to_payment(self, bids=BIDS, **options):
+        self.up_to_review(bids, **options)
+        self.approve()
+
+    def settle(self):
+        self.work_at(self.terms.grace_ends(M.PAYMENT_DUE))
+
+    def position(self, number):
+        return self.do_for(number, "auditor", position_of)
+
+    def letters(self, letter, number=None):
+        """The texts of such letters, oldest first, to one investor or to anyone."""
+        with self.acting("auditor") as (scope, auction):
+            query = sa.select(Notice).filter_by(auction_id=auction.id, letter=letter).order_by(Notice.id)
+            if number:
+                query = query.filter_by(registration_id=find_registration(scope, auction, number).id)
+            return ["\n".join(compose(n, self.firm, "http://localhost")) for n in scope.session.scalars(query)]
+
+    def checked_result(self):
+        """The exported result, once it has been seen to agree with a fresh run on the exported book."""
+        files = self.do("auditor", dossier)
+        rulebook = read_rulebook(files["rulebook.toml"])
+        result = json.loads(files["result.json"])
+        assert determine(rulebook, read_book(files["book.csv"], rulebook).entries).to_json() == result
+        return result

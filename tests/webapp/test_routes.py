@@ -1,0 +1,141 @@
+"""These walk the URL map, so a new route is covered without being listed."""
+
+import psycopg
+import pytest
+from bs4 import BeautifulSoup
+
+from tenants.auctions.prepare import list_auctions
+from tenants.firms.permissions import Permission
+from tenants.rules.refusal import Refused
+from tests.support.desk import Desk
+from tests.support.visitor import Visitor
+from tests.tenants.test_firm_boundary import firm_tables
+from webapp.app import create_app
+
+# For each kind of id in an address: a query for one of the firm's, given the auction.
+IDS = {
+    "notice_id": "SELECT id FROM notices WHERE auction_id = %s",
+    "entry_id": "SELECT id FROM ledger_entries WHERE auction_id = %s",
+    "settlement_id": "SELECT s.id FROM settlements s JOIN results r ON r.id = result_id WHERE auction_id = %s",
+}
+
+
+@pytest.fixture
+def owner(database):
+    with psycopg.connect(database.owner_url, autocommit=True) as connection:
+        yield connection
+
+
+def firm_routes(app):
+    for rule in app.url_map.iter_rules():
+        if "firm" in rule.arguments:
+            for method in sorted(rule.methods & {"GET", "POST"}):
+                yield rule, method, app.view_functions[rule.endpoint].permission
+
+
+def arguments(owner, firm, slug):
+    query = "SELECT a.id FROM auctions a JOIN firms f ON f.id = firm_id WHERE f.slug = %s AND a.slug = %s"
+    (auction_id,) = owner.execute(query, [firm, slug]).fetchone()
+    ids = {name: (owner.execute(f"{q} ORDER BY 1", [auction_id]).fetchone() or [0])[0] for name, q in IDS.items()}
+    return {"firm": firm, "slug": slug, "code": 1, "number": 1, "version": 1, **ids}
+
+
+def request(visitor, rule, method, values, token):
+    _, path = rule.build({name: values[name] for name in rule.arguments})
+    return visitor.client.open(path, method=method, data={"csrf_token": token} if method == "POST" else None)
+
+
+def with_every_role(owner, desk):
+    actor = desk.staff["admin"]
+    owner.execute("UPDATE users SET roles = '{administrator,clerk,accountant,committee}' WHERE id = %s", [actor.id])
+    return actor
+
+
+def contents(owner, firm):
+    query = "SELECT md5(string_agg(t::text, '' ORDER BY id)) FROM {} t WHERE firm_id = %s"
+    return {table: owner.execute(query.format(table), [firm.id]).fetchone() for table in firm_tables(owner)}
+
+
+def test_every_route_declares_who_may_use_it(app):
+    for endpoint, view in app.view_functions.items():
+        assert hasattr(view, "permission") or endpoint.endswith("static"), endpoint
+    assert all(permission for rule, _, permission in firm_routes(app) if "/staff/" in rule.rule)
+
+
+@pytest.mark.demo_data
+def test_no_route_lets_one_firm_read_or_change_another(app, engine, owner, desk):
+    before = contents(owner, desk.firm)
+    intruder = Visitor(app, with_every_role(owner, Desk(engine, "phugia")))
+    token = intruder.csrf_token()
+    theirs, own = arguments(owner, "ivs", "seatecco"), arguments(owner, "phugia", "incomex")
+    for rule, method, permission in firm_routes(app):
+        if permission:
+            response = request(intruder, rule, method, theirs, token)
+            assert (response.status_code, response.location[:10]) == (302, "/ivs/login"), rule
+        # Under the intruder's own firm, each of the other's names and ids finds nothing.
+        for name in rule.arguments & {"slug", *IDS}:
+            assert request(intruder, rule, method, own | {name: theirs[name]}, token).status_code == 404, (rule, name)
+    assert "Seatecco" not in intruder.page("/phugia/staff/").text
+    assert contents(owner, desk.firm) == before
+
+
+@pytest.mark.demo_data
+def test_each_role_is_kept_to_its_routes_and_the_auditor_changes_nothing(app, owner, desk):
+    before = contents(owner, desk.firm)
+    values = arguments(owner, "ivs", "seatecco")
+    for login, actor in desk.staff.items():
+        visitor = Visitor(app, actor)
+        token = visitor.csrf_token()
+        for rule, method, permission in firm_routes(app):
+            if permission and not actor.can(permission):
+                assert request(visitor, rule, method, values, token).status_code == 403, (login, rule)
+    assert not any(method == "POST" and needs is Permission.VIEW for _, method, needs in firm_routes(app))
+    assert contents(owner, desk.firm) == before
+
+
+@pytest.mark.demo_data
+def test_every_page_stands_an_empty_form_at_every_stage_and_says_that_it_is_a_demo(app, owner, desk):
+    visitor = Visitor(app, with_every_role(owner, desk), language="vi")
+    token = visitor.csrf_token()
+    for auction in desk.do("admin", lambda scope, _: list_auctions(scope)):
+        values = arguments(owner, "ivs", auction.slug)
+        for rule, method, _ in firm_routes(app):
+            if rule.endpoint not in ("staff.logout", "demo.advance_clock"):
+                response = request(visitor, rule, method, values, token)
+                assert response.status_code in (200, 302, 303, 404, 422), (rule, auction.state)
+                if response.mimetype == "text/html" and not response.location:
+                    assert "demo" in BeautifulSoup(response.text, "html.parser").select_one(".demo-bar").text
+
+
+def test_before_publication_only_the_counting_pages_show_a_price(app, owner, desk, caplog):
+    caplog.set_level("DEBUG")
+    desk.up_to_review(((600, 987_600), (600, 876_500)))
+    values = arguments(owner, "ivs", "trial")
+    traces = ("987600", "987.600", "592560000", "592.560.000")
+    showing = set()
+    for actor in (None, *desk.staff.values()):
+        visitor = Visitor(app, actor)
+        for rule, method, _ in firm_routes(app):
+            page = request(visitor, rule, method, values, "").get_data() if method == "GET" else b""
+            if any(trace.encode() in page for trace in traces):
+                showing.add(actor and actor.roles[0])
+    assert showing == {"clerk", "committee"}
+    holding = {
+        table
+        for table in firm_tables(owner)
+        if owner.execute(f"SELECT 1 FROM {table} t WHERE t::text ~ '[^.0-9]987600[^0-9]'").fetchone()
+    }
+    assert holding == {"keyings", "results", "result_lines"}
+    assert not any(trace in caplog.text for trace in traces)
+
+
+def test_the_application_refuses_to_start_as_the_owner(app_settings, database):
+    with pytest.raises(Refused, match="bypass row security"):
+        create_app(type(app_settings)(**vars(app_settings) | {"database_url": database.owner_url}))
+
+
+def test_a_real_installation_has_no_demo_routes(app_settings, owner):
+    owner.execute("UPDATE installation SET is_demo = false")
+    app = create_app(app_settings)
+    assert not [rule for rule in app.url_map.iter_rules() if "demo" in rule.rule]
+    assert Visitor(app).page("/ivs/login").select_one(".demo-bar") is None
