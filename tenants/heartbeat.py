@@ -7,7 +7,7 @@ from redis import Redis, RedisError
 
 from tenants.settings import Settings
 
-QUEUES = ("deadlines", "mail")  # apart, so that slow mail never holds up a deadline
+QUEUES = ("deadlines", "mail", "documents")  # apart, so that slow work never holds up a deadline
 SILENT_SECONDS = 10
 
 

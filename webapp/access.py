@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from functools import wraps
-from typing import Any
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
 from flask import Flask, abort, current_app, g, redirect, request, url_for
@@ -20,6 +21,8 @@ from tenants.firms.scope import Actor, Scope, confine, find_firm
 from tenants.registrations.register import find_registration
 from webapp.extensions import db, login_manager
 
+T = TypeVar("T")
+E = TypeVar("E", bound=Enum)
 View = Callable[..., ResponseReturnValue]
 
 
@@ -100,6 +103,14 @@ def _resolve(scope: Scope, arguments: dict[str, Any]) -> dict[str, Any]:
         else:
             arguments["auction"] = auction
     return arguments
+
+
+def found(scope: Scope, query: sa.Select[T]) -> T:
+    return scope.session.scalar(query) or abort(404)
+
+
+def member_of(kind: type[E], value: str) -> E:
+    return next((member for member in kind if member.value == value), None) or abort(404)
 
 
 def may_open(endpoint: str) -> bool:

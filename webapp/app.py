@@ -8,6 +8,7 @@ from werkzeug.exceptions import HTTPException
 
 from tenants.database.clock import is_demo
 from tenants.database.connection import ENGINE_OPTIONS, database_url, require_confined
+from tenants.files.limits import MAX_BYTES
 from tenants.settings import Settings
 from webapp import access, labels, languages, presentation
 from webapp.demo.views import demo
@@ -35,7 +36,7 @@ def create_app(settings: Settings | None = None) -> Flask:
         SESSION_COOKIE_NAME="daugia",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=settings.base_url.startswith("https:"),
-        MAX_CONTENT_LENGTH=2**20,
+        MAX_CONTENT_LENGTH=MAX_BYTES + 2**20,
         BOOTSTRAP_SERVE_LOCAL=True,
         WTF_CSRF_TIME_LIMIT=None,
     )

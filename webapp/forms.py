@@ -12,10 +12,12 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext
 from flask_babel import lazy_gettext as _l
 from flask_wtf import FlaskForm
+from flask_wtf.file import FileField
 
 from tenants.database.submissions import claim, remember
 from tenants.firms.scope import Scope
 from tenants.rules import notation
+from tenants.rules.identity import read_birthday
 from tenants.rules.reading import read_amount, read_day, read_instant
 from tenants.rules.refusal import Refused
 from webapp import labels
@@ -110,6 +112,38 @@ class Choice(wtforms.SelectField):
         self.choices = [wtforms.SelectChoice(str(value), label) for value, label in choices.items()]
 
 
+class Birthday(Day):
+    def read(self, text: str) -> date:
+        return read_birthday(text)
+
+
+class Ticks(wtforms.SelectMultipleField):
+    def __init__(self, label: str, choices: Mapping[Any, str], hint: str = "", **options: Any) -> None:
+        super().__init__(label, description=hint, **options)
+        self.invalid_choice_message = _l("Choose from the list.")
+        self.choices = [wtforms.SelectChoice(str(value), text) for value, text in choices.items()]
+
+
+class Upload(FileField):  # type: ignore[misc]
+    @property
+    def file(self) -> tuple[str, bytes] | None:
+        if not self.data:
+            return None
+        self.data.seek(0)
+        return self.data.filename or "", self.data.read()
+
+    def required_file(self) -> tuple[str, bytes]:
+        if self.file is None:
+            raise Refused("Choose a file.", self.name)
+        return self.file
+
+
+def extended(base: type[Form], fields: Mapping[str, Any], **data: Any) -> Form:
+    """A form with further fields that depend on the auction."""
+    form: Form = type(base.__name__, (base,), dict(fields))(data=data)
+    return form
+
+
 class ReasonForm(Form):
     reason = Text(_l("Reason"))
 
@@ -132,7 +166,8 @@ def attempt(form: Form, operation: Callable[[], str]) -> str | None:
         return None
     scope: Scope = g.scope
     # The same page sent twice is one request. The same page sent again with other values is a new one.
-    sent = [request.path, *(item for item in request.form.items(multi=True) if item[0] != "csrf_token")]
+    sent = [request.full_path, *(item for item in request.form.items(multi=True) if item[0] != "csrf_token")]
+    sent += [hashlib.sha256(field.file[1]).hexdigest() for field in form if isinstance(field, Upload) and field.file]
     key = hashlib.sha256(ascii([form.submission.data or new_submission(), sent]).encode()).hexdigest()
     try:
         answer = claim(scope.session, key, scope.now)

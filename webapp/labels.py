@@ -2,15 +2,17 @@
 
 from flask_babel import lazy_gettext as _l
 
-from tenants.auctions.models import State, Work
+from tenants.auctions.models import Duty, Side, State, Work
 from tenants.auctions.terms import Topic
 from tenants.audit.models import Event
-from tenants.ballots.models import Channel
+from tenants.ballots.models import Channel, Count, Subject, Verdict
+from tenants.documents.models import Template
 from tenants.firms.models import Role
 from tenants.money.models import Posting
 from tenants.notices.models import Delivery, Letter
-from tenants.registrations.models import Kind
+from tenants.registrations.models import Kind, Paper, Power
 from tenants.rules.timetable import MAY_BE_MARKED_BEFORE, Milestone
+from tenants.rules.votes import Vote
 
 ERRORS = {
     400: _l("The request could not be understood."),
@@ -39,13 +41,20 @@ STATES = {
     State.PAYMENT: _l("Payment"),
     State.SETTLED: _l("Settled"),
     State.FAILED: _l("Failed"),
+    State.CANCELLED: _l("Cancelled"),
 }
 KINDS = {Kind.INDIVIDUAL: _l("Individual"), Kind.ORGANISATION: _l("Organisation")}
 CHANNELS = {Channel.HAND: _l("By hand"), Channel.POST: _l("Registered post"), Channel.BOX: _l("Ballot box")}
 MILESTONES = {
+    Milestone.PRESS_DUE: _l("Deadline for the first newspaper notice"),
     Milestone.REGISTRATION_OPENS: _l("Registration opens"),
     Milestone.REGISTRATION_CLOSES: _l("Registration closes"),
     Milestone.DEPOSIT_DUE: _l("Deposit deadline"),
+    Milestone.ISSUE_DUE: _l("Deadline for issuing ballots"),
+    Milestone.TOTALS_DUE: _l("Deadline for publishing the registration totals"),
+    Milestone.FAILURE_NOTICE_DUE: _l("Deadline for reporting a failed auction"),
+    Milestone.EXCUSE_DUE: _l("Deadline for force majeure notices"),
+    Milestone.REISSUE_DUE: _l("Deadline for replacing a lost ballot"),
     Milestone.POST_DUE: _l("Deadline for ballots by post"),
     Milestone.HAND_DUE: _l("Deadline for ballots by hand"),
     Milestone.BOX_OPENS: _l("Casting into the box begins"),
@@ -55,18 +64,39 @@ MILESTONES = {
     Milestone.NOTICES_DUE: _l("Deadline for result notices"),
     Milestone.REFUND_DUE: _l("Refund deadline"),
     Milestone.PAYMENT_DUE: _l("Payment deadline"),
+    Milestone.REMIT_DUE: _l("Deadline for remitting to the seller"),
+    Milestone.HANDOVER_DUE: _l("Deadline for the handover"),
 }
 PARTICULARS = {
     "issuer": _l("Issuer"),
     "seller": _l("Seller"),
+    "charter_capital": _l("Charter capital (đồng)"),
+    "share_class": _l("Class of shares"),
+    "decision_number": _l("Number of the decision issuing the regulation"),
+    "legal_bases": _l("Legal bases"),
     "seller_email": _l("Seller's email"),
+    "issuer_email": _l("Issuer's email"),
+    "registration_venue": _l("Place of registration"),
     "venue": _l("Venue"),
     "counter_hours": _l("Counter hours"),
-    "money_held_by": _l("Money is held by"),
+    "agenda": _l("Agenda"),
     "bank": _l("Bank"),
     "account_number": _l("Account number"),
     "account_holder": _l("Account holder"),
+}
+PROCEDURE = {
+    "money_held_by": _l("Money is held by"),
+    "late_interest": _l("A late remittance bears interest"),
+    "committee_partner": _l("The committee is drawn from the firm and"),
+    "silence_is_consent": _l("A member absent without notice counts as agreeing"),
+    "consecutive_press": _l("Newspaper issues must be consecutive, national and local"),
+    "seal_on_ballot": _l("An organisation must seal its ballot"),
+    "signed_flap": _l("The envelope's flap must be signed"),
     "excuse_needs_seller": _l("Force majeure needs the seller's consent"),
+    "unlisted_needs_seller": _l("Unlisted violations need the seller's opinion"),
+    "double_keying": _l("Two people key each ballot"),
+    "parties_sign_minutes": _l("The firm, seller and issuer also sign the minutes"),
+    "minutes_copies": _l("Copies of the minutes"),
 }
 RULEBOOK = {
     "shares_offered": _l("Shares offered"),
@@ -87,13 +117,19 @@ RULEBOOK = {
 }
 PERIODS = {
     "notice_days": _l("Days of notice before the auction"),
+    "press_days": _l("Days of newspaper notice"),
     "notice_in_working_days": _l("The notice counts working days"),
     "deposit_lead_days": _l("Working days from deposit to auction"),
+    "issue_lead_days": _l("Days from the last ballot issued to the auction"),
+    "totals_lead_days": _l("Working days from the totals to the auction"),
+    "failure_notice_days": _l("Working days for reporting a failure"),
     "result_notice_days": _l("Working days for result notices"),
     "refund_days": _l("Working days for refunds"),
     "payment_days": _l("Working days for payment"),
     "count_auction_day": _l("The auction day counts as the first"),
     "grace_days": _l("Working days of grace for keying receipts"),
+    "remit_days": _l("Working days for remitting to the seller"),
+    "handover_days": _l("Days for the handover"),
 }
 TOPICS = {
     Topic.SCOPE: _l("Scope"),
@@ -120,6 +156,7 @@ TOPICS = {
 }
 TERMS = {
     **PARTICULARS,
+    **PROCEDURE,
     **RULEBOOK,
     **{milestone.value: label for milestone, label in MILESTONES.items()},
     **{f"before_{m}": _l("%(deadline)s is marked “before”", deadline=MILESTONES[m]) for m in MAY_BE_MARKED_BEFORE},
@@ -128,6 +165,7 @@ TERMS = {
 }
 TERM_CHOICES = {
     "money_held_by": {"seller": _l("The seller"), "firm": _l("The securities firm")},
+    "committee_partner": {"issuer": _l("Issuer"), "seller": _l("The seller")},
     "words_mismatch": {"invalid": _l("The ballot is invalid"), "words_prevail": _l("The words prevail")},
     "unwon_deposit": {"net": _l("Is set against the price"), "refund": _l("Is refunded")},
 }
@@ -138,11 +176,15 @@ WORK = {
     Work.REMIND_WINNERS: _l("Payment reminder"),
     Work.WARN_OF_REFUNDS: _l("Refund warning"),
     Work.ENFORCE_PAYMENT: _l("Enforcing the payment deadline"),
+    Work.ISSUE_DOCUMENTS: _l("Issuing documents"),
 }
 POSTINGS = {
     Posting.DEPOSIT: _l("Deposit received"),
     Posting.PAYMENT: _l("Payment received"),
-    Posting.LATE_REFUND: _l("Refund of money that does not count"),
+    Posting.DEPOSIT_RETURN: _l("Refund of a deposit that does not count"),
+    Posting.PAYMENT_RETURN: _l("Refund of a payment that does not count"),
+    Posting.REFUND_CORRECTION: _l("Refund reduced for a miskeyed deposit"),
+    Posting.RECOVERY: _l("Earlier refund recovered"),
     Posting.RESULT_FORFEIT: _l("Deposit forfeited at the result"),
     Posting.RESULT_REFUND: _l("Refund raised at the result"),
     Posting.COST: _l("Price of the shares bought"),
@@ -155,6 +197,7 @@ LETTERS = {
     Letter.REGISTRATION: _l("Registration confirmed"),
     Letter.EXCLUSION: _l("Registration ended"),
     Letter.AMENDMENT: _l("Amendment"),
+    Letter.CANCELLATION: _l("Auction cancelled"),
     Letter.FAILURE: _l("Failed auction"),
     Letter.RESULT: _l("Result"),
     Letter.REMINDER: _l("Payment reminder"),
@@ -171,6 +214,7 @@ DELIVERIES = {
     Delivery.FAILED: _l("Not delivered"),
     Delivery.TO_POST: _l("For the post"),
     Delivery.POSTED: _l("Posted"),
+    Delivery.COLLECTED: _l("Collected at the counter"),
 }
 EVENTS = {
     Event.CALENDAR_CHANGED: _l("Calendar changed"),
@@ -192,8 +236,23 @@ EVENTS = {
     Event.BALLOTS_ISSUED: _l("Ballots issued"),
     Event.ENVELOPE_RECEIVED: _l("Envelope logged"),
     Event.ENVELOPE_UNLOGGED: _l("Envelope taken off the log"),
-    Event.INVESTOR_EXCUSED: _l("Investor excused"),
-    Event.EXCUSE_WITHDRAWN: _l("Excuse withdrawn"),
+    Event.BALLOT_REPLACED: _l("Ballot replaced"),
+    Event.BALLOT_REOPENED: _l("Ballot to be keyed again"),
+    Event.MATTER_REFERRED: _l("Matter referred to the committee"),
+    Event.MATTER_DECIDED: _l("Matter decided"),
+    Event.AUCTION_CANCELLED: _l("Auction cancelled"),
+    Event.MEMBER_APPOINTED: _l("Member appointed"),
+    Event.MEMBER_REMOVED: _l("Member removed"),
+    Event.DUTY_RECORDED: _l("Duty recorded"),
+    Event.DUTY_WITHDRAWN: _l("Record of a duty withdrawn"),
+    Event.PERSON_BARRED: _l("Person barred"),
+    Event.PERSON_UNBARRED: _l("Person no longer barred"),
+    Event.LIST_IMPORTED: _l("List imported"),
+    Event.FILE_ATTACHED: _l("File attached"),
+    Event.RECONCILED: _l("Registrations reconciled"),
+    Event.TOTALS_PUBLISHED: _l("Registration totals published"),
+    Event.DOCUMENT_ISSUED: _l("Document issued"),
+    Event.NOTICE_COLLECTED: _l("Collected at the counter"),
     Event.AUCTION_FAILED: _l("Failed auction"),
     Event.AUCTION_OPENED: _l("Auction opened"),
     Event.BALLOT_KEYED: _l("Ballot keyed"),
@@ -222,6 +281,100 @@ EVENT_DETAILS = {
     "amount": _l("Amount (đồng)"),
     "count": _l("Count"),
     "version": _l("Version"),
+    "article": _l("Article"),
     "reason": _l("Reason"),
     "note": _l("Note"),
+}
+SIDES = {Side.FIRM: _l("The securities firm"), Side.ISSUER: _l("Issuer"), Side.SELLER: _l("The seller")}
+VOTES = {
+    Vote.AGREES: _l("Agrees"),
+    Vote.DISSENTS: _l("Dissents"),
+    Vote.ABSENT_WITH_NOTICE: _l("Absent, with notice"),
+    Vote.ABSENT_WITHOUT_NOTICE: _l("Absent, without notice"),
+}
+DUTIES = {
+    Duty.ADOPTION: _l("The committee adopts the regulation"),
+    Duty.SELLER_APPROVAL: _l("The seller approves the regulation, disclosure and forms"),
+    Duty.BOARD_TOLD: _l("Tell the issuer's board of the sale"),
+    Duty.DISCLOSURE: _l("Publish the disclosure document"),
+    Duty.POSTED: _l("Post the notice on the websites and at the premises"),
+    Duty.NATIONAL_PRESS: _l("Three issues of a national newspaper"),
+    Duty.LOCAL_PRESS: _l("Three issues of a local newspaper"),
+    Duty.DECISION: _l("Another decision of the committee"),
+    Duty.RECONCILIATION: _l("Reconcile and publish the registration totals"),
+    Duty.OPENING_ANNOUNCEMENT: _l("Make the opening announcement"),
+    Duty.MINUTES_SIGNED: _l("Have the minutes signed"),
+    Duty.FAILURE_REPORTED: _l("Report the failure to the seller"),
+    Duty.FINAL_REPORT: _l("Give the seller the final report and the minutes of non-payment"),
+    Duty.BUYERS_LIST: _l("Give the seller the buyers list"),
+    Duty.HANDOVER: _l("Hand over the forms and ballots"),
+}
+PAPERS = {
+    Paper.IDENTITY: _l("Identity document, of the investor or its representative"),
+    Paper.ADDRESS: _l("A clear address"),
+    Paper.CAPACITY: _l("Legal capacity"),
+    Paper.CERTIFICATE: _l("Business certificate"),
+    Paper.AUTHORITY: _l("The representative's authority"),
+    Paper.PASSPORT: _l("Passport or trading code"),
+    Paper.PAYMENT_ACCOUNT: _l("Confirmation of a payment account in Vietnam"),
+    Paper.POWER_OF_ATTORNEY: _l("Power of attorney"),
+    Paper.TRUST: _l("Trust agreement"),
+    Paper.UNDERTAKINGS: _l("Signed form, with the undertakings"),
+}
+POWERS = {
+    Power.REGISTER: _l("To register"),
+    Power.DEPOSIT: _l("To pay the deposit"),
+    Power.CAST: _l("To cast the ballot"),
+}
+COUNTS = {
+    Count.UNKEYED: _l("Not keyed"),
+    Count.ONCE: _l("Keyed once"),
+    Count.DIFFERS: _l("The two readings differ"),
+    Count.REFERRED: _l("With the committee"),
+    Count.KEYED: _l("Keyed"),
+    Count.RULED: _l("Ruled on"),
+}
+SUBJECTS = {
+    Subject.FORCE_MAJEURE: _l("Force majeure notice"),
+    Subject.BALLOT: _l("Doubtful ballot"),
+    Subject.VIOLATION: _l("Unlisted violation"),
+    Subject.COMPLAINT: _l("Complaint"),
+}
+VERDICTS = {
+    Verdict.EXCUSED: _l("Excused: the deposit is refunded"),
+    Verdict.READ: _l("The ballot is taken as entered below"),
+    Verdict.EXCLUDED: _l("Excluded: the deposit is refunded"),
+    Verdict.DISMISSED: _l("Dismissed"),
+    Verdict.ANSWERED: _l("Answered"),
+    Verdict.OUT_OF_TIME: _l("Not heard: raised outside the auction"),
+}
+TEMPLATES = {
+    Template.REGULATION: _l("Regulation"),
+    Template.AUCTION_NOTICE: _l("Auction notice"),
+    Template.REGISTRATION_FORM: _l("Registration form"),
+    Template.CHANGE_REQUEST: _l("Amendment or cancellation request"),
+    Template.POWER_OF_ATTORNEY: _l("Power of attorney"),
+    Template.REISSUE_REQUEST: _l("Reissue request"),
+    Template.DEPOSIT_RECEIPT: _l("Deposit receipt"),
+    Template.BALLOT: _l("Ballot paper"),
+    Template.ALL_BALLOTS: _l("All ballots not yet handed in"),
+    Template.CASTING_LIST: _l("List signed on casting"),
+    Template.TOTALS: _l("Registration totals"),
+    Template.RESULT_MINUTES: _l("Minutes of the result"),
+    Template.FAILURE_MINUTES: _l("Minutes of the failed auction"),
+    Template.ANNOUNCEMENT: _l("Result announcement"),
+    Template.RESULT_NOTICE: _l("Result notice"),
+    Template.ALL_RESULT_NOTICES: _l("All result notices"),
+    Template.POST: _l("Letters for the post"),
+    Template.NON_PAYMENT_MINUTES: _l("Minutes of non-payment"),
+    Template.FINAL_REPORT: _l("Final report"),
+    Template.BUYERS: _l("Buyers list"),
+    Template.HANDOVER: _l("Handover record"),
+}
+STEPS = {
+    "done": _l("Done"),
+    "overdue": _l("Overdue"),
+    "blocked": _l("Blocked"),
+    "open": _l("To do"),
+    "later": _l("Later"),
 }

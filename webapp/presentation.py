@@ -1,17 +1,21 @@
 """What templates may call: formats, labels and paging."""
 
+import io
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, TypeVar
 
 import sqlalchemy as sa
-from flask import Flask, request, url_for
+from flask import Flask, Response, abort, request, send_file, url_for
 from flask_babel import gettext as _
 
+from tenants.audit.models import AuditEvent
+from tenants.firms.models import StoredFile
 from tenants.firms.scope import Scope
 from tenants.rules import notation, vocabulary
 from tenants.rules.refusal import Refused
-from tenants.rules.timetable import Milestone, Timetable
+from tenants.rules.timetable import INTERNAL, Milestone, Timetable
 from webapp import labels
 from webapp.access import may_open
 from webapp.forms import explain, new_submission
@@ -30,6 +34,7 @@ def install(app: Flask) -> None:
         term=term,
         explain=lambda refusal: explain(refusal, with_field=True) if isinstance(refusal, Refused) else refusal,
         term_value=term_value,
+        event_details=event_details,
     )
     app.jinja_env.globals.update(
         labels=labels,
@@ -37,6 +42,7 @@ def install(app: Flask) -> None:
         current_language=current_language,
         new_submission=new_submission,
         deadline=deadline,
+        public_milestones=[milestone for milestone in Milestone if milestone not in INTERNAL],
         page_url=page_url,
     )
 
@@ -61,6 +67,15 @@ def term_value(value: object, key: str) -> str:
     return notation.number(value) if isinstance(value, int) else str(value) or "–"
 
 
+def event_details(event: AuditEvent) -> str:
+    named: dict[str, Mapping[Any, str]] = {"duty": labels.DUTIES, "template": labels.TEMPLATES}
+    parts = []
+    for key, value in event.details.items():
+        shown = term(value) if key == "term" else named[key][value] if key in named else term_value(value, "")
+        parts.append(f"{labels.EVENT_DETAILS[key]}: {shown}" if key in labels.EVENT_DETAILS else str(shown))
+    return "; ".join(parts)
+
+
 @dataclass(frozen=True)
 class Page(Generic[T]):
     items: list[T]
@@ -78,3 +93,10 @@ def page_url(**changes: Any) -> str:
     """This page's address with its search and filter kept."""
     kept = {key: request.args[key] for key in ("q", "show") if key in request.args}
     return url_for(request.endpoint or "", **{**kept, **(request.view_args or {}), **changes})
+
+
+def download(file: StoredFile | None) -> Response:
+    """The type was told from the bytes when it was stored, so a browser may show it."""
+    if file is None:
+        abort(404)
+    return send_file(io.BytesIO(file.content), file.media_type, download_name=file.name)

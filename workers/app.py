@@ -23,7 +23,10 @@ celery.conf.update(
     task_ignore_result=True,
     task_queues={queue: {"routing_key": queue} for queue in QUEUES},
     task_default_queue="deadlines",
-    task_routes={"workers.tasks.send_mail": {"queue": "mail"}},
+    task_routes={
+        "workers.tasks.send_mail": {"queue": "mail"},
+        "workers.tasks.render_documents": {"queue": "documents"},
+    },
     worker_prefetch_multiplier=1,
     worker_enable_remote_control=False,
     beat_scheduler="celery.beat:Scheduler",  # keeps nothing on disk

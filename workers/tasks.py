@@ -1,10 +1,13 @@
 """Tasks carry only names and ids. A lost or repeated one does no harm: the next sweep finds the rows."""
 
 import logging
+from collections.abc import Callable
 
+from celery import Task
 from sqlalchemy.orm import Session
 
 from tenants.deadlines.jobs import auctions_with_work, run_due_jobs
+from tenants.documents.render import has_documents_due, render_next
 from tenants.firms.scope import Tenant, enter, find_firm, list_firms
 from tenants.heartbeat import connect_redis
 from tenants.notices.deliver import deliver_batch, has_mail_due
@@ -12,7 +15,7 @@ from workers.app import celery, engine, settings
 
 log = logging.getLogger(__name__)
 
-MAIL_CLAIM_SECONDS = 30
+CLAIM_SECONDS = 30
 
 
 @celery.task
@@ -22,14 +25,16 @@ def sweep() -> None:
     for firm in firms:
         try:
             with enter(engine, firm) as scope:
-                auction_ids, mail = auctions_with_work(scope), has_mail_due(scope)
+                auction_ids = auctions_with_work(scope)
+                backlogs = {send_mail: has_mail_due(scope), render_documents: has_documents_due(scope)}
         except Exception:  # the other firms still get their turn
             log.exception("sweep of %s failed", firm.slug)
             continue
         for auction_id in auction_ids:
             run_jobs.apply_async((firm.slug, auction_id), expires=10)
-        if mail:
-            _wake_sender(firm.slug)
+        for task, waiting in backlogs.items():
+            if waiting:
+                _wake(task, firm.slug)
 
 
 @celery.task
@@ -39,22 +44,32 @@ def run_jobs(firm_slug: str, auction_id: int) -> None:
 
 @celery.task
 def send_mail(firm_slug: str) -> None:
+    _take_turn(send_mail, firm_slug, lambda firm: deliver_batch(engine, firm, settings))
+
+
+@celery.task
+def render_documents(firm_slug: str) -> None:
+    _take_turn(render_documents, firm_slug, lambda firm: render_next(engine, firm))
+
+
+def _take_turn(task: Task, firm_slug: str, work: Callable[[Tenant], bool]) -> None:
+    """Does a bounded piece of a firm's backlog, then goes to the back of the queue."""
     try:
-        more = deliver_batch(engine, _firm(firm_slug), settings)
+        more = work(_firm(firm_slug))
     finally:
-        connect_redis(settings.redis_url).delete(_mail_claim(firm_slug))
+        connect_redis(settings.redis_url).delete(_claim(task, firm_slug))
     if more:
-        _wake_sender(firm_slug)
+        _wake(task, firm_slug)
 
 
-def _wake_sender(firm_slug: str) -> None:
-    """One mail task waits for each firm, so that a slow server cannot fill the queue with one firm's."""
-    if connect_redis(settings.redis_url).set(_mail_claim(firm_slug), 1, nx=True, ex=MAIL_CLAIM_SECONDS):
-        send_mail.delay(firm_slug)
+def _wake(task: Task, firm_slug: str) -> None:
+    """One such task waits for each firm, so that no firm fills the queue."""
+    if connect_redis(settings.redis_url).set(_claim(task, firm_slug), 1, nx=True, ex=CLAIM_SECONDS):
+        task.delay(firm_slug)
 
 
-def _mail_claim(firm_slug: str) -> str:
-    return f"{settings.redis_prefix}mailing:{firm_slug}"
+def _claim(task: Task, firm_slug: str) -> str:
+    return f"{settings.redis_prefix}claim:{task.name}:{firm_slug}"
 
 
 def _firm(slug: str) -> Tenant:

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum, auto
 
 import sqlalchemy as sa
@@ -6,7 +6,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from tenants.auctions.terms import Terms
 from tenants.database.base import FirmOwned, Json, refers, unique
-from tenants.firms.models import User
+from tenants.firms.models import StoredFile, User
 
 
 class State(StrEnum):
@@ -19,6 +19,7 @@ class State(StrEnum):
     PAYMENT = auto()
     SETTLED = auto()
     FAILED = auto()
+    CANCELLED = auto()
 
 
 class TermsVersion(FirmOwned):
@@ -40,6 +41,7 @@ class TermsVersion(FirmOwned):
     version: Mapped[int]
     content: Mapped[Json]
     reason: Mapped[str] = mapped_column(default="")
+    cancels: Mapped[bool] = mapped_column(default=False)
     proposed_by_id: Mapped[int | None]
     approved_by_id: Mapped[int | None]
     published_at: Mapped[datetime | None]
@@ -68,7 +70,10 @@ class Auction(FirmOwned):
     result_version: Mapped[int | None]  # the one published
     published_at: Mapped[datetime | None]
     deposits_confirmed_at: Mapped[datetime | None]
+    totals: Mapped[Json | None]  # of the registrations, as published
+    totals_published_at: Mapped[datetime | None]
     opened_at: Mapped[datetime | None]
+    announced_result_at: Mapped[datetime | None]
     payments_confirmed_at: Mapped[datetime | None]
     settled_at: Mapped[datetime | None]
 
@@ -85,6 +90,63 @@ class Auction(FirmOwned):
         return self.in_force.terms
 
 
+class Side(StrEnum):
+    FIRM = auto()
+    ISSUER = auto()
+    SELLER = auto()
+
+
+class Member(FirmOwned):
+    """Of one auction's committee. Members from outside the firm have no login."""
+
+    __tablename__ = "committee_members"
+    __table_args__ = (refers("auction_id", "auctions"), {"info": {"grant": "SELECT, INSERT, UPDATE, DELETE"}})
+
+    auction_id: Mapped[int]
+    name: Mapped[str]
+    side: Mapped[Side]
+    chair: Mapped[bool]
+    email: Mapped[str]
+
+
+class Duty(StrEnum):
+    ADOPTION = auto()
+    SELLER_APPROVAL = auto()
+    BOARD_TOLD = auto()
+    DISCLOSURE = auto()
+    POSTED = auto()
+    NATIONAL_PRESS = auto()
+    LOCAL_PRESS = auto()
+    DECISION = auto()
+    RECONCILIATION = auto()
+    OPENING_ANNOUNCEMENT = auto()
+    MINUTES_SIGNED = auto()
+    FAILURE_REPORTED = auto()
+    FINAL_REPORT = auto()
+    BUYERS_LIST = auto()
+    HANDOVER = auto()
+
+
+class DutyEntry(FirmOwned):
+    __tablename__ = "duty_entries"
+    __table_args__ = (
+        refers("auction_id", "auctions"),
+        refers("file_id", "files"),
+        {"info": {"grant": "SELECT, INSERT, UPDATE (withdrawn)"}},
+    )
+
+    auction_id: Mapped[int]
+    duty: Mapped[Duty]
+    day: Mapped[date]
+    person: Mapped[str]
+    note: Mapped[str]
+    details: Mapped[Json]
+    file_id: Mapped[int | None]
+    withdrawn: Mapped[bool] = mapped_column(default=False)
+
+    file: Mapped[StoredFile | None] = relationship(viewonly=True)
+
+
 class Work(StrEnum):
     CLOSE_REGISTRATION = auto()
     CHECK_CONDITIONS = auto()
@@ -92,6 +154,7 @@ class Work(StrEnum):
     REMIND_WINNERS = auto()
     WARN_OF_REFUNDS = auto()
     ENFORCE_PAYMENT = auto()
+    ISSUE_DOCUMENTS = auto()
 
 
 class Job(FirmOwned):

@@ -8,7 +8,8 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from tenants.auctions.calendar import firm_calendar
-from tenants.auctions.models import Auction, State, TermsVersion
+from tenants.auctions.duties import duty_entries, is_done
+from tenants.auctions.models import Auction, Duty, State, TermsVersion
 from tenants.auctions.presets import PRESETS
 from tenants.auctions.schedule import plan
 from tenants.auctions.states import Move, lock, move
@@ -18,7 +19,8 @@ from tenants.audit.trail import record
 from tenants.firms.scope import Scope
 from tenants.rules.notation import local_day
 from tenants.rules.refusal import Refused
-from tenants.rules.timetable import Milestone, breaches
+from tenants.rules.timetable import Milestone, breaches, reschedule
+from tenants.rules.workdays import Calendar
 
 
 def find_auction(scope: Scope, slug: str) -> Auction | None:
@@ -33,8 +35,7 @@ def create_auction(scope: Scope, preset: str, slug: str, issuer: str, seller: st
     if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", slug) or len(slug) > 60:
         raise Refused("Use up to 60 small letters without accents, digits and hyphens, like cong-ty-a.", "slug")
     calendar = firm_calendar(scope, auction_day)
-    if auction_day <= local_day(scope.now) or not calendar.is_working(auction_day):
-        raise Refused("Choose a working day after today.", "auction_day")
+    require_auction_day(scope, calendar, auction_day)
     terms = PRESETS[preset].terms(issuer, seller, auction_day, calendar)
     terms.check()
     new = insert(Auction).values(slug=slug, preset=preset, state=State.DRAFT, terms_version=1)
@@ -46,6 +47,26 @@ def create_auction(scope: Scope, preset: str, slug: str, issuer: str, seller: st
     )
     record(scope, Event.AUCTION_CREATED, auction_id, preset=PRESETS[preset].name)
     return scope.session.scalars(sa.select(Auction).filter_by(id=auction_id)).one()
+
+
+def require_auction_day(scope: Scope, calendar: Calendar, day: date) -> None:
+    if day <= local_day(scope.now) or not calendar.is_working(day):
+        raise Refused("Choose a working day after today.", "auction_day")
+
+
+def move_draft(scope: Scope, auction: Auction, auction_day: date) -> None:
+    """Proposes every deadline again from another auction day."""
+    lock(scope, auction, [State.DRAFT])
+    terms, calendar = auction.terms, firm_calendar(scope, auction_day)
+    require_auction_day(scope, calendar, auction_day)
+    instants = reschedule(terms.timetable, terms.periods, calendar, auction_day)
+    edit_terms(scope, auction, replace(terms, timetable=terms.timetable.moved(instants)))
+
+
+def discard_draft(scope: Scope, auction: Auction) -> None:
+    lock(scope, auction, [State.DRAFT])
+    move(auction, Move.CANCEL)
+    record(scope, Event.AUCTION_CANCELLED, auction.id)
 
 
 def edit_terms(scope: Scope, auction: Auction, terms: Terms) -> None:
@@ -66,12 +87,26 @@ def timetable_warnings(scope: Scope, auction: Auction, terms: Terms) -> list[Ref
     return breaches(terms.timetable, terms.periods, terms.calendar, local_day(auction.published_at or scope.now))
 
 
+def publishing_obstacle(scope: Scope, auction: Auction) -> Refused | None:
+    try:
+        auction.terms.check_complete()
+    except Refused as refusal:
+        return refusal
+    entries = duty_entries(scope, auction)
+    if not is_done(auction, Duty.ADOPTION, entries[Duty.ADOPTION]):
+        return Refused("The committee has not adopted the regulation as it now stands.")
+    if not is_done(auction, Duty.SELLER_APPROVAL, entries[Duty.SELLER_APPROVAL]):
+        return Refused("The seller has not approved the regulation as it now stands.")
+    return None
+
+
 def publish_auction(scope: Scope, auction: Auction, cap_confirmed: bool, reason: str = "") -> None:
     lock(scope, auction)
     terms = with_current_calendar(scope, auction.terms)
     warnings = timetable_warnings(scope, auction, terms)
     move(auction, Move.PUBLISH)
-    terms.check_complete()
+    if obstacle := publishing_obstacle(scope, auction):
+        raise obstacle
     for deadline in (Milestone.REGISTRATION_CLOSES, Milestone.DEPOSIT_DUE):
         if not terms.timetable.in_time(deadline, scope.now):
             raise Refused("This deadline has already passed.", deadline)

@@ -1,10 +1,10 @@
 """Starting points for an auction, after the regulations of IVS (2013), Phú Gia (2018) and Bảo Minh (2013)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, time
 
-from tenants.auctions.terms import Particulars, Terms, Topic
+from tenants.auctions.terms import Particulars, Procedure, Terms, Topic
 from tenants.rules.rulebook import Rulebook
 from tenants.rules.timetable import Milestone, Periods, Timetable, propose
 from tenants.rules.workdays import Calendar
@@ -17,14 +17,16 @@ class Preset:
     name: str
     rulebook: Rulebook
     periods: Periods
-    particulars: Particulars
+    procedure: Procedure
+    counter_hours: str = ""
     pattern: Mapping[Milestone, tuple[int | None, time]]  # see `propose`
     before: frozenset[Milestone]
     articles: tuple[int, ...]  # in the order of `Topic`
 
     def terms(self, issuer: str, seller: str, auction_day: date, calendar: Calendar) -> Terms:
         return Terms(
-            particulars=replace(self.particulars, issuer=issuer, seller=seller),
+            particulars=Particulars(issuer=issuer, seller=seller, counter_hours=self.counter_hours),
+            procedure=self.procedure,
             rulebook=self.rulebook,
             timetable=Timetable(propose(auction_day, self.pattern, self.periods, calendar), self.before),
             periods=self.periods,
@@ -32,6 +34,12 @@ class Preset:
             calendar=calendar,
         )
 
+
+# Where a regulation gives a day and no hour, the deadline is the end of that day.
+_COUNTED: dict[Milestone, tuple[int | None, time]] = dict.fromkeys(
+    (M.PRESS_DUE, M.ISSUE_DUE, M.TOTALS_DUE, M.FAILURE_NOTICE_DUE, M.EXCUSE_DUE, M.REMIT_DUE, M.HANDOVER_DUE),
+    (None, time(23, 59)),
+)
 
 PRESETS = {
     "ivs": Preset(
@@ -45,9 +53,13 @@ PRESETS = {
             max_shares=4_165,
             unwon_deposit="refund",
         ),
-        periods=Periods(notice_in_working_days=False),
-        particulars=Particulars(issuer="", seller="", counter_hours="08:30–15:30", excuse_needs_seller=False),
+        periods=Periods(notice_in_working_days=False, issue_lead_days=3, totals_lead_days=0),
+        procedure=Procedure(silence_is_consent=True, signed_flap=False, excuse_needs_seller=False),
+        counter_hours="08:30–15:30",
         pattern={
+            **_COUNTED,
+            M.TOTALS_DUE: (None, time(9, 30)),
+            M.REISSUE_DUE: (0, time(10, 30)),
             M.REGISTRATION_OPENS: (-22, time(8, 30)),
             M.REGISTRATION_CLOSES: (-4, time(15, 30)),
             M.DEPOSIT_DUE: (-4, time(15, 30)),
@@ -74,9 +86,20 @@ PRESETS = {
             min_shares=100,
             max_shares=765_000,
         ),
-        periods=Periods(deposit_lead_days=5, refund_days=6, payment_days=6),
-        particulars=Particulars(issuer="", seller="", money_held_by="firm"),
+        periods=Periods(press_days=15, deposit_lead_days=5, refund_days=6, payment_days=6),
+        procedure=Procedure(
+            money_held_by="firm",
+            late_interest=True,
+            committee_partner="seller",
+            consecutive_press=False,
+            seal_on_ballot=True,
+            unlisted_needs_seller=False,
+            parties_sign_minutes=True,
+        ),
         pattern={
+            **_COUNTED,
+            M.ISSUE_DUE: (-2, time(16)),
+            M.REISSUE_DUE: (-2, time(16)),
             M.REGISTRATION_OPENS: (-20, time(8)),
             M.REGISTRATION_CLOSES: (-6, time(16)),
             M.DEPOSIT_DUE: (-6, time(16)),
@@ -106,8 +129,11 @@ PRESETS = {
             words_mismatch="words_prevail",
         ),
         periods=Periods(count_auction_day=True),
-        particulars=Particulars(issuer="", seller=""),
+        procedure=Procedure(),
         pattern={
+            **_COUNTED,
+            M.ISSUE_DUE: (0, time(8, 45)),
+            M.REISSUE_DUE: (0, time(8, 45)),
             M.REGISTRATION_OPENS: (-17, time(8)),
             M.REGISTRATION_CLOSES: (-2, time(15)),
             M.DEPOSIT_DUE: (-2, time(15)),

@@ -1,6 +1,6 @@
 """When each piece of an auction's work falls due."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from sqlalchemy.dialects.postgresql import insert
 
@@ -9,6 +9,7 @@ from tenants.auctions.terms import Terms
 from tenants.firms.scope import Scope
 from tenants.rules.timetable import Milestone, shift_instant
 
+TIME_TO_MEND = timedelta(hours=1)
 REMINDER_DAYS = 2
 REFUND_WARNING_DAYS = 2
 
@@ -31,14 +32,21 @@ def plan(scope: Scope, auction: Auction) -> None:
         schedule(scope, auction, Work.REMIND_WINNERS, reminder)
         enforcement = auction.payments_confirmed_at or terms.grace_ends(Milestone.PAYMENT_DUE)
         schedule(scope, auction, Work.ENFORCE_PAYMENT, enforcement)
-    if auction.result_version:
+    if auction.result_version or auction.state is State.CANCELLED:
         schedule(scope, auction, Work.WARN_OF_REFUNDS, refund_warning_at(terms))
+    issue_documents(scope, auction)
+
+
+def issue_documents(scope: Scope, auction: Auction) -> None:
+    """Has a worker issue whichever documents the auction's new state calls for."""
+    schedule(scope, auction, Work.ISSUE_DOCUMENTS, scope.now)
 
 
 def recheck_conditions(scope: Scope, auction: Auction) -> None:
-    """For any change, after the close, to who is eligible."""
+    """For a change, after the close, to who is eligible. A slip can be mended before it fails the auction."""
     if auction.state is State.CLOSED:
-        plan(scope, auction)
+        auction.deposits_confirmed_at = None
+        schedule(scope, auction, Work.CHECK_CONDITIONS, scope.now + TIME_TO_MEND)
 
 
 def refund_warning_at(terms: Terms) -> datetime:

@@ -15,7 +15,9 @@ S = State
 class Move(StrEnum):
     PUBLISH = auto()
     CLOSE_REGISTRATION = auto()
+    REOPEN_REGISTRATION = auto()
     FAIL = auto()
+    CANCEL = auto()
     OPEN = auto()
     REQUEST_MATCH = auto()
     FINISH_MATCH = auto()
@@ -30,6 +32,8 @@ class Move(StrEnum):
 MOVES: dict[Move, tuple[tuple[State, ...], State]] = {
     Move.PUBLISH: ((S.DRAFT,), S.REGISTRATION),
     Move.CLOSE_REGISTRATION: ((S.REGISTRATION,), S.CLOSED),
+    Move.REOPEN_REGISTRATION: ((S.CLOSED,), S.REGISTRATION),
+    Move.CANCEL: ((S.DRAFT, S.REGISTRATION, S.CLOSED, S.COUNTING), S.CANCELLED),
     Move.FAIL: ((S.CLOSED, S.REVIEW), S.FAILED),
     Move.OPEN: ((S.CLOSED,), S.COUNTING),
     Move.REQUEST_MATCH: ((S.COUNTING,), S.MATCHING),
@@ -44,6 +48,7 @@ MOVES: dict[Move, tuple[tuple[State, ...], State]] = {
 
 # From matching on, nothing that a result rests on may change.
 BOOK_OPEN = (S.REGISTRATION, S.CLOSED, S.COUNTING)
+CALLED_OFF = (S.FAILED, S.CANCELLED)
 
 
 def lock(scope: Scope, auction: Auction, states: Collection[State] = tuple(State)) -> None:

@@ -1,5 +1,7 @@
 """Everything that an auction publishes in advance, as one value."""
 
+import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
@@ -7,7 +9,7 @@ from enum import StrEnum, auto
 from typing import Any, Literal, Self
 
 from tenants.rules.notation import LARGEST, MAX_DIGITS
-from tenants.rules.refusal import Refused, require_text
+from tenants.rules.refusal import Refused, require_text, require_whole
 from tenants.rules.rulebook import Rulebook
 from tenants.rules.timetable import Milestone, Periods, Timetable, shift_instant
 from tenants.rules.workdays import Calendar
@@ -45,19 +47,43 @@ class Topic(StrEnum):
 class Particulars:
     issuer: str
     seller: str
+    charter_capital: int = 0
+    share_class: str = "Cổ phần phổ thông"
+    decision_number: str = ""
+    legal_bases: str = ""  # separated by semicolons, as is the agenda
     seller_email: str = ""
+    issuer_email: str = ""
+    registration_venue: str = ""
     venue: str = ""
     counter_hours: str = ""
-    money_held_by: Literal["seller", "firm"] = "seller"
+    agenda: str = "Công bố thông tin; Giải đáp thắc mắc; Kiểm tra thùng phiếu; Kiểm phiếu; Công bố kết quả"
     bank: str = ""
     account_number: str = ""
     account_holder: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure:
+    """Where regulations differ without changing the arithmetic."""
+
+    money_held_by: Literal["seller", "firm"] = "seller"
+    late_interest: bool = False
+    committee_partner: Literal["issuer", "seller"] = "issuer"
+    silence_is_consent: bool = False
+    consecutive_press: bool = True  # and in a local paper as well as a national one
+    seal_on_ballot: bool = False
+    signed_flap: bool = True
     excuse_needs_seller: bool = True
+    unlisted_needs_seller: bool = True
+    double_keying: bool = True
+    parties_sign_minutes: bool = False
+    minutes_copies: int = 5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
     particulars: Particulars
+    procedure: Procedure
     rulebook: Rulebook
     timetable: Timetable
     periods: Periods
@@ -71,6 +97,7 @@ class Terms:
             raise Refused("The offer's value has more than %(most)s digits.", "starting_price", most=MAX_DIGITS)
         if self.rulebook.price_levels > MAX_PRICE_LEVELS:
             raise Refused("A ballot has room for %(most)s price levels.", "price_levels", most=MAX_PRICE_LEVELS)
+        require_whole(self.procedure.minutes_copies, "minutes_copies", 1, 99)
         numbers = set(self.articles.values())
         for topic, number in self.articles.items():
             if number < 1 or (number > 1 and number - 1 not in numbers):
@@ -79,7 +106,15 @@ class Terms:
 
     def check_complete(self) -> None:
         """What may wait while the auction is a draft, but which investors must be told."""
-        for key in ("venue", "bank", "account_number", "account_holder"):
+        for key in (
+            "charter_capital",
+            "decision_number",
+            "legal_bases",
+            "venue",
+            "bank",
+            "account_number",
+            "account_holder",
+        ):
             if not getattr(self.particulars, key):
                 raise Refused("Fill this in before publishing.", key)
 
@@ -91,6 +126,7 @@ class Terms:
     def to_json(self) -> dict[str, Any]:
         return {
             "particulars": asdict(self.particulars),
+            "procedure": asdict(self.procedure),
             "rulebook": asdict(self.rulebook),
             "timetable": {milestone: at.isoformat() for milestone, at in self.timetable.instants.items()},
             "before": sorted(self.timetable.before),
@@ -105,6 +141,7 @@ class Terms:
         instants = {m: datetime.fromisoformat(stored["timetable"][m]) for m in Milestone}
         return cls(
             particulars=Particulars(**stored["particulars"]),
+            procedure=Procedure(**stored["procedure"]),
             rulebook=Rulebook(**stored["rulebook"]),
             timetable=Timetable(instants, frozenset(map(Milestone, stored["before"]))),
             periods=Periods(**stored["periods"]),
@@ -119,12 +156,17 @@ class Terms:
         """Each value under the name of its field, for forms and for comparing versions."""
         return {
             **asdict(self.particulars),
+            **asdict(self.procedure),
             **asdict(self.rulebook),
             **{milestone.value: at for milestone, at in self.timetable.instants.items()},
             **{f"before_{milestone}": milestone in self.timetable.before for milestone in Milestone},
             **asdict(self.periods),
             **{f"article_{topic}": number for topic, number in self.articles.items()},
         }
+
+    def digest(self) -> str:
+        """Tells whether the text that someone approved is still the text."""
+        return hashlib.sha256(json.dumps(self.flat(), default=str, sort_keys=True).encode()).hexdigest()
 
     def changes_from(self, earlier: "Terms") -> dict[str, tuple[Any, Any]]:
         old = earlier.flat()

@@ -1,5 +1,6 @@
 """Handing out ballots, and taking their envelopes back."""
 
+import re
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -11,9 +12,10 @@ from tenants.audit.trail import record
 from tenants.ballots.models import Ballot, Channel
 from tenants.firms.scope import Scope
 from tenants.money.deposits import eligible, ineligibility
-from tenants.registrations.models import Registration
+from tenants.registrations.application import require_power
+from tenants.registrations.models import Power, Registration
 from tenants.rules.notation import exact_instant
-from tenants.rules.refusal import Refused, require_text
+from tenants.rules.refusal import Refused, require_past, require_text
 from tenants.rules.timetable import Milestone
 
 ISSUING = (State.REGISTRATION, State.CLOSED)
@@ -23,12 +25,27 @@ def ballots_of(auction: Auction) -> sa.Select[Ballot]:
     return sa.select(Ballot).filter_by(auction_id=auction.id).order_by(Ballot.number)
 
 
+def live_ballots(auction: Auction) -> sa.Select[Ballot]:
+    return ballots_of(auction).filter_by(voided_at=None)
+
+
+def scanned_ballot(scope: Scope, auction: Auction, text: str) -> Ballot:
+    """By its barcode or its plain number."""
+    code = re.fullmatch(r"(?:([0-9]{1,15})-)?([0-9]{1,9})", text.strip())
+    if code and code[1] and int(code[1]) != auction.id:
+        raise Refused("This ballot belongs to another auction.", "number")
+    ballot = find_ballot(scope, auction, int(code[2])) if code else None
+    if ballot is None:
+        raise Refused("No ballot has this number.", "number")
+    return ballot
+
+
 def find_ballot(scope: Scope, auction: Auction, number: int) -> Ballot | None:
     return scope.session.scalar(ballots_of(auction).filter_by(number=number))
 
 
 def ballot_of(scope: Scope, registration: Registration) -> Ballot | None:
-    return scope.session.scalar(ballots_of(registration.auction).filter_by(registration_id=registration.id))
+    return scope.session.scalar(live_ballots(registration.auction).filter_by(registration_id=registration.id))
 
 
 def awaiting_ballots(scope: Scope, auction: Auction) -> list[Registration]:
@@ -50,6 +67,22 @@ def issue_all_ballots(scope: Scope, auction: Auction) -> list[Ballot]:
     return _issue(scope, auction, awaiting_ballots(scope, auction))
 
 
+def replace_ballot(scope: Scope, ballot: Ballot, lost: bool, ground: str) -> Ballot:
+    """A damaged ballot is exchanged against the old paper, and a lost one on a written request."""
+    auction = ballot.registration.auction
+    lock(scope, auction, ISSUING)
+    timetable, deadline = auction.terms.timetable, Milestone.REISSUE_DUE if lost else Milestone.BOX_CLOSES
+    if ballot.voided_at:
+        raise Refused("This ballot was replaced and is void.")
+    if ballot.received_at:
+        raise Refused("This ballot has been handed in, so it cannot be replaced.")
+    if not timetable.in_time(deadline, scope.now):
+        raise Refused("Such ballots could be replaced only until %(at)s.", at=timetable[deadline])
+    ballot.voided_at = scope.now
+    record(scope, Event.BALLOT_REPLACED, auction.id, ballot=ballot.number, note=require_text(ground, "ground"))
+    return issue_ballot(scope, ballot.registration)
+
+
 def _issue(scope: Scope, auction: Auction, registrations: list[Registration]) -> list[Ballot]:
     last = scope.session.scalar(sa.select(sa.func.max(Ballot.number)).filter_by(auction_id=auction.id)) or 0
     ballots = [
@@ -63,20 +96,25 @@ def _issue(scope: Scope, auction: Auction, registrations: list[Registration]) ->
     return ballots
 
 
-def log_envelope(scope: Scope, ballot: Ballot, channel: Channel, received_at: datetime) -> None:
+def log_envelope(scope: Scope, ballot: Ballot, channel: Channel, received_at: datetime, by_proxy: bool = False) -> None:
     """A late envelope is logged too; its lateness follows from the time and the channel."""
     auction = ballot.registration.auction
     lock(scope, auction, BOOK_OPEN)
     timetable = auction.terms.timetable
     if ballot.received_at:
         raise Refused("This envelope was already logged, at %(at)s.", "number", at=ballot.received_at)
-    if received_at > scope.now:
-        raise Refused("This is in the future: it is now %(now)s.", "received_at", now=scope.now)
+    require_past(received_at, scope.now, "received_at")
     if received_at < ballot.issued_at.replace(second=0, microsecond=0):
         raise Refused("The ballot was only issued at %(at)s.", "received_at", at=ballot.issued_at)
     if channel is Channel.BOX and received_at < timetable[Milestone.BOX_OPENS]:
         raise Refused("The box opens at %(at)s.", "channel", at=timetable[Milestone.BOX_OPENS])
-    ballot.channel, ballot.received_at = channel, received_at
+    if ballot.voided_at and channel is Channel.HAND:  # one from the post or the box is logged, and set aside
+        raise Refused("This ballot was replaced and is void.", "number")
+    if by_proxy:
+        require_power(ballot.registration, Power.CAST)
+    ballot.channel, ballot.received_at, ballot.by_proxy = channel, received_at, by_proxy
+    if not ballot.voided_at and not ballot.is_late(timetable):
+        ballot.registration.excused = False  # they made it after all
     if auction.state is State.COUNTING and not ballot.is_late(timetable):
         scope.require_committee()
     record(scope, Event.ENVELOPE_RECEIVED, auction.id, ballot=ballot.number, at=exact_instant(received_at))
@@ -90,5 +128,6 @@ def unlog_envelope(scope: Scope, ballot: Ballot, reason: str) -> None:
         scope.require_committee()
     reason = require_text(reason, "reason")
     if ballot.received_at:
-        ballot.channel = ballot.received_at = ballot.keyed_at = None
+        ballot.channel = ballot.received_at = None
+        ballot.start_again()
         record(scope, Event.ENVELOPE_UNLOGGED, auction.id, ballot=ballot.number, reason=reason)

@@ -3,9 +3,9 @@ from enum import StrEnum, auto
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.orm import Mapped, relationship
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from tenants.database.base import FirmOwned, refers, unique
+from tenants.database.base import FirmOwned, Json, refers, unique
 from tenants.registrations.models import Registration
 from tenants.rules.book import Level
 from tenants.rules.timetable import Milestone, Timetable
@@ -21,6 +21,15 @@ class Channel(StrEnum):
 DEADLINES = {Channel.BOX: Milestone.BOX_CLOSES, Channel.HAND: Milestone.HAND_DUE, Channel.POST: Milestone.POST_DUE}
 
 
+class Count(StrEnum):
+    UNKEYED = auto()
+    ONCE = auto()
+    DIFFERS = auto()
+    REFERRED = auto()
+    KEYED = auto()
+    RULED = auto()
+
+
 class Ballot(FirmOwned):
     """The paper and its envelope. What is written on it is in `Keying` alone."""
 
@@ -29,7 +38,9 @@ class Ballot(FirmOwned):
         refers("auction_id", "auctions"),
         refers("registration_id", "registrations"),
         unique("auction_id", "number"),
-        unique("registration_id"),
+        sa.Index(
+            "ballots_live", "firm_id", "registration_id", unique=True, postgresql_where=sa.text("voided_at IS NULL")
+        ),
     )
 
     auction_id: Mapped[int]
@@ -38,9 +49,20 @@ class Ballot(FirmOwned):
     issued_at: Mapped[datetime]
     channel: Mapped[Channel | None]
     received_at: Mapped[datetime | None]
-    keyed_at: Mapped[datetime | None]
+    by_proxy: Mapped[bool] = mapped_column(default=False)
+    voided_at: Mapped[datetime | None]
+    count: Mapped[Count] = mapped_column(default=Count.UNKEYED)
+    round: Mapped[int] = mapped_column(default=1)  # readings of earlier rounds no longer count
 
     registration: Mapped[Registration] = relationship(viewonly=True)
+
+    @property
+    def barcode(self) -> str:
+        """With the auction's id, so that another auction's ballot is not taken for this one's."""
+        return f"{self.auction_id}-{self.number:06}"
+
+    def start_again(self) -> None:
+        self.count, self.round = Count.UNKEYED, self.round + 1
 
     def is_late(self, timetable: Timetable) -> bool:
         return bool(
@@ -49,7 +71,7 @@ class Ballot(FirmOwned):
 
 
 class Keying(FirmOwned):
-    """One person's reading of a ballot. Rows never change; the latest counts."""
+    """One person's reading of a ballot. Rows never change. Once the ballot is keyed or ruled on, the latest counts."""
 
     __tablename__ = "keyings"
     __table_args__ = (
@@ -60,6 +82,7 @@ class Keying(FirmOwned):
     )
 
     ballot_id: Mapped[int]
+    round: Mapped[int]
     keyed_by_id: Mapped[int]
     keyed_at: Mapped[datetime]
     defect: Mapped[Reason | None]
@@ -68,3 +91,46 @@ class Keying(FirmOwned):
     @property
     def levels(self) -> tuple[Level, ...]:
         return tuple(Level(*level) for level in self.written)
+
+
+class Subject(StrEnum):
+    FORCE_MAJEURE = auto()
+    BALLOT = auto()
+    VIOLATION = auto()
+    COMPLAINT = auto()
+
+
+class Verdict(StrEnum):
+    EXCUSED = auto()
+    READ = auto()
+    EXCLUDED = auto()
+    DISMISSED = auto()
+    ANSWERED = auto()
+    OUT_OF_TIME = auto()
+
+
+class Matter(FirmOwned):
+    """Something for the committee to rule on. Its texts may quote prices, and are as secret."""
+
+    __tablename__ = "matters"
+    __table_args__ = (
+        refers("auction_id", "auctions"),
+        refers("registration_id", "registrations"),
+        refers("decided_by_id", "users"),
+        sa.Index("matters_by_auction", "firm_id", "auction_id"),
+    )
+
+    auction_id: Mapped[int]
+    registration_id: Mapped[int]
+    subject: Mapped[Subject]
+    description: Mapped[str]
+    received_at: Mapped[datetime]
+    verdict: Mapped[Verdict | None]
+    article: Mapped[int | None]
+    ground: Mapped[str] = mapped_column(default="")
+    seller_opinion: Mapped[str] = mapped_column(default="")
+    poll: Mapped[Json | None]
+    decided_at: Mapped[datetime | None]
+    decided_by_id: Mapped[int | None]
+
+    registration: Mapped[Registration] = relationship(viewonly=True)

@@ -1,11 +1,12 @@
 """The declarative base, and the shape of a table that a firm owns."""
 
 import enum
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 Json = dict[str, Any]
@@ -48,3 +49,10 @@ def refers(column: str, table: str) -> sa.ForeignKeyConstraint:
 
 def unique(*columns: str) -> sa.UniqueConstraint:
     return sa.UniqueConstraint("firm_id", *columns)
+
+
+def any_of(
+    values: Iterable[int] | Iterable[str], kind: type[sa.types.TypeEngine[Any]] = sa.BigInteger
+) -> sa.ColumnElement[Any]:
+    """For `column == any_of(values)`. It is one parameter, where IN stops at 65,535."""
+    return sa.any_(sa.literal(list(values), ARRAY(kind)))

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, Job, Work
 from tenants.auctions.states import lock
+from tenants.documents.issue import queue_called_for
 from tenants.firms.scope import Scope, Tenant, enter
 from tenants.money.refunds import warn_of_refunds
 from tenants.results.failure import check_conditions, close_registration
@@ -24,6 +25,7 @@ HANDLERS: dict[Work, Callable[[Scope, Auction], None]] = {
     Work.REMIND_WINNERS: remind_winners,
     Work.WARN_OF_REFUNDS: warn_of_refunds,
     Work.ENFORCE_PAYMENT: enforce_payment,
+    Work.ISSUE_DOCUMENTS: queue_called_for,
 }
 FIRST_WAIT = timedelta(seconds=5)
 LONGEST_WAIT = timedelta(minutes=5)

@@ -2,10 +2,15 @@
 
 import json
 from dataclasses import replace
+from pathlib import PurePath
 
+from tenants.auctions.duties import duty_entries
 from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
+from tenants.documents.issue import documents_of, queue_called_for
+from tenants.documents.models import Document
 from tenants.files.bid_book import write_book
+from tenants.firms.models import StoredFile
 from tenants.firms.scope import Scope
 from tenants.money.balances import balances
 from tenants.money.models import Posting
@@ -17,7 +22,22 @@ from tenants.rules.settlement import Settled
 from tenants.settlement.positions import settlements_of
 
 
+def still_rendering(scope: Scope, auction: Auction) -> list[int]:
+    lock(scope, auction)
+    queue_called_for(scope, auction)
+    return list(scope.session.scalars(documents_of(auction).filter_by(file_id=None).with_only_columns(Document.id)))
+
+
 def dossier(scope: Scope, auction: Auction) -> dict[str, bytes]:
+    files = result_files(scope, auction)
+    issued = documents_of(auction).join(StoredFile).with_only_columns(StoredFile.name, StoredFile.content)
+    files |= {f"documents/{name}": content for name, content in scope.session.execute(issued)}
+    for entries in duty_entries(scope, auction).values():
+        files |= {f"evidence/{e.duty}-{e.id}{PurePath(e.file.name).suffix}": e.file.content for e in entries if e.file}
+    return files
+
+
+def result_files(scope: Scope, auction: Auction) -> dict[str, bytes]:
     """Shares come from the stored result and money from the ledger. Nothing is computed again."""
     lock(scope, auction)  # so that all files show one moment
     result = published_result(scope, auction)
@@ -33,7 +53,7 @@ def dossier(scope: Scope, auction: Auction) -> dict[str, bytes]:
         if auction.settled_at:
             final = settlements.get(stored.registration_id)
             entry = replace(entry, payment=final.paid, declined=final.declined) if final else replace(entry, payment=0)
-            line.settlement = Settled(final.kept if final else 0, *(posted[p] for p in SETTLEMENT_POSTINGS))
+            line.settlement = Settled(final.kept if final else 0, *(posted[p] for p in SETTLEMENT_POSTINGS[:3]))
         entries.append(entry)
         lines.append(line)
     outcome = Outcome(result.failure, result.summary, lines)

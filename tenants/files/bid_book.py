@@ -10,7 +10,7 @@ from typing import Any
 
 from tenants.files.limits import BadFile
 from tenants.files.sheets import decode
-from tenants.files.table import Column, Row, read_table
+from tenants.files.table import Column, Row, read_table, read_yes_no
 from tenants.rules.book import Entry, Level
 from tenants.rules.notation import fold
 from tenants.rules.reading import read_amount
@@ -32,23 +32,20 @@ COLUMNS = (
     Column("payment", "Tiền thanh toán", numeric=True),
     Column("declined", "Số CP từ chối mua", numeric=True),
 )
-_YES_NO = dict.fromkeys(("yes", "co", "x", "1", "true"), True) | dict.fromkeys(("no", "khong", "0", "false"), False)
 
 
 @dataclass(frozen=True)
 class Book:
     entries: Sequence[Entry]
     level_rows: dict[str, list[Row]]  # where each investor's levels stand, to point at a fault
-    notes: Sequence[str]
+    notes: Sequence[Refused]
 
 
 def read_rulebook(data: bytes) -> Rulebook:
     try:
         return Rulebook.read(tomllib.loads("\n".join(decode(data).replace("\xa0", " ").splitlines())))
     except (ValueError, RecursionError) as error:
-        raise BadFile(f"is not valid TOML: {error}") from None
-    except Refused as cause:
-        raise BadFile(str(cause)) from None
+        raise BadFile("The file is not valid TOML: %(cause)s", cause=error) from None
 
 
 def read_book(data: bytes, rulebook: Rulebook) -> Book:
@@ -59,19 +56,19 @@ def read_book(data: bytes, rulebook: Rulebook) -> Book:
     for row in table.rows():
         code = row.cells["investor"]
         if not code:
-            raise row.fault("investor", "The investor's code is blank.")
+            raise row.fault("investor", Refused("The investor's code is blank."))
         facts = {key: row.read(key, parse, blank) for key, (parse, blank) in _FACTS.items()}
         if code in first_rows:
             _check_repeat(row, facts, *first_rows[code])
         elif facts["registered"] is None:
-            raise row.fault("registered", "The number of shares registered is blank.")
+            raise row.fault("registered", Refused("The number of shares registered is blank."))
         else:
             first_rows[code], levels[code], level_rows[code] = (row.number, facts), {}, []
         if row.cells["price"] or row.cells["quantity"] or row.cells.get("price_words"):
             price, quantity = row.read("price", read_amount, 0), row.read("quantity", read_amount, 0)
             # Keyed by price, to find duplicates; levels with no price are all distinct.
             if price in levels[code]:
-                raise row.fault("price", f"Investor {code} already bids this price: a likely duplicate row.")
+                raise row.fault("price", Refused("This investor already bids this price: a likely duplicate row."))
             levels[code][price or -row.number] = Level(price, quantity, row.cells.get("price_words", ""))
             level_rows[code].append(row)
 
@@ -90,13 +87,9 @@ def read_book(data: bytes, rulebook: Rulebook) -> Book:
 def _check_repeat(row: Row, facts: dict[str, Any], first_number: int, first: dict[str, Any]) -> None:
     for key, value in facts.items():
         if row.cells.get(key) and value != first[key]:
-            raise row.fault(key, f"This differs from row {first_number}, which has the same investor.")
-
-
-def _read_yes_no(text: str) -> bool:
-    if (answer := _YES_NO.get(fold(text))) is None:
-        raise Refused("Choose one of: %(choices)s.", choices="yes/no, có/không, x, 1/0, true/false")
-    return answer
+            raise row.fault(
+                key, Refused("This differs from row %(row)s, which has the same investor.", row=str(first_number))
+            )
 
 
 def _read_term(terms: Sequence[str], text: str) -> str:
@@ -109,7 +102,7 @@ def _read_term(terms: Sequence[str], text: str) -> str:
 # What is said once of an investor: how to read each cell, and what a blank means.
 _FACTS: dict[str, tuple[Callable[[str], Any], Any]] = {
     "name": (str, ""),
-    "foreign": (_read_yes_no, False),
+    "foreign": (read_yes_no, False),
     "excluded": (partial(_read_term, EXCLUSIONS), None),
     "registered": (read_amount, None),
     "deposit": (read_amount, 0),

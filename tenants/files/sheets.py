@@ -14,6 +14,7 @@ from tenants.files.workbooks import read_xls, read_xlsx
 from tenants.rules.notation import tidy
 
 Rows = list[list[str]]
+LEGACY_FONTS = ("tcvn3", "vni")  # these cannot be told from the bytes, so the user names them
 
 
 def read_bytes(path: Path) -> bytes:
@@ -21,13 +22,17 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise BadFile(f"cannot be opened: {error.strerror}") from None
+        raise BadFile("The file cannot be opened: %(cause)s", cause=error.strerror) from None
+    return within_limit(data)
+
+
+def within_limit(data: bytes) -> bytes:
     if len(data) > MAX_BYTES:
-        raise BadFile(f"is larger than the limit of {MAX_BYTES // 2**20} MB")
+        raise BadFile("The file is larger than %(most)s MB.", most=MAX_BYTES // 2**20)
     return data
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, code_page: str = "cp1258") -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -35,7 +40,7 @@ def decode(data: bytes) -> str:
     elif (head := data[:400]).count(0) > len(head) // 4:
         encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     else:
-        encodings = ["utf-8-sig"] if data.startswith(codecs.BOM_UTF8) else ["utf-8", "cp1258"]
+        encodings = ["utf-8-sig"] if data.startswith(codecs.BOM_UTF8) else ["utf-8", code_page]
     for encoding in encodings:
         try:
             text = data.decode(encoding)
@@ -43,36 +48,37 @@ def decode(data: bytes) -> str:
             continue
         if "\0" not in text:
             return text.removesuffix("\x1a")
-    raise BadFile("is not text in UTF-8, UTF-16 or Windows-1258, nor an Excel workbook")
+    raise BadFile("The file is not text in UTF-8, UTF-16 or Windows-1258, nor an Excel workbook.")
 
 
-def read_sheets(data: bytes) -> Iterator[Rows]:
+def read_sheets(data: bytes, legacy_font: str = "") -> Iterator[Rows]:
     """Each way to see the file as a table: a workbook's sheets, or text split by each delimiter.
 
     A row's index is one less than its number in a spreadsheet.
     """
+    within_limit(data)
     for magic, read in ((b"PK\x03\x04", read_xlsx), (b"\xd0\xcf\x11\xe0", read_xls)):
         if data.startswith(magic):
-            yield from map(_tidy_rows, read(data))
+            yield from (_tidy_rows(rows, legacy_font) for rows in read(data))
             return
-    text = decode(data)
+    text = decode(data, "latin-1" if legacy_font else "cp1258")
     if text.lstrip().startswith("<") and re.search("<table", text, re.IGNORECASE):
         parser = _HtmlTable()
         parser.feed(text)
-        yield _tidy_rows(parser.rows)
+        yield _tidy_rows(parser.rows, legacy_font)
         return
     text = re.sub(r"\A\"?sep=.\"?\r?\n", "", text)  # Excel's hint, which it does not show as a row
     head = text[:20_000]
     for delimiter in sorted((d for d in ",;\t" if d in head), key=head.count, reverse=True):
-        yield _read_delimited(text, delimiter)
+        yield _read_delimited(text, delimiter, legacy_font)
 
 
-def _read_delimited(text: str, delimiter: str) -> Rows:
+def _read_delimited(text: str, delimiter: str, legacy_font: str) -> Rows:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
-        return _tidy_rows(_refuse_swallowed_rows(reader, delimiter))
-    except csv.Error as error:
-        raise BadFile(f"row {reader.line_num}: {error}; is a quotation mark left open?") from None
+        return _tidy_rows(_refuse_swallowed_rows(reader, delimiter), legacy_font)
+    except csv.Error:
+        raise _open_quotation(reader.line_num) from None
 
 
 def _refuse_swallowed_rows(rows: Iterable[list[str]], delimiter: str) -> Iterator[list[str]]:
@@ -81,15 +87,27 @@ def _refuse_swallowed_rows(rows: Iterable[list[str]], delimiter: str) -> Iterato
         for cell in row:
             lines = cell.splitlines()
             if any(line.count(delimiter) >= 3 and re.search(rf"\d{delimiter}+\d", line) for line in lines[1:]):
-                raise BadFile(f"row {number}: a quotation mark is left open and takes in the rows below it")
+                raise _open_quotation(number)
         yield row
 
 
-def _tidy_rows(rows: Iterable[list[str]]) -> Rows:
+def _open_quotation(row: int) -> BadFile:
+    return BadFile("row %(row)s: a quotation mark is left open and takes in the rows below it.", row=str(row))
+
+
+def _tidy_rows(rows: Iterable[list[str]], legacy_font: str) -> Rows:
+    if legacy_font:  # before tidying, which would alter the characters that these fonts borrow
+        rows = ([_from_legacy_font(cell, legacy_font) for cell in row] for row in rows)
     tidied = [[tidy(cell) for cell in row] for row in islice(rows, MAX_ROWS + 1)]
     if len(tidied) > MAX_ROWS:
-        raise BadFile(f"has more than the limit of {MAX_ROWS:,} rows")
+        raise BadFile("The file has more than %(most)s rows.", most=MAX_ROWS)
     return tidied
+
+
+def _from_legacy_font(text: str, font: str) -> str:
+    from viparse import fix  # slow to load, and seldom needed
+
+    return text if text.isascii() else str(fix(text, encoding=font))
 
 
 class _HtmlTable(HTMLParser):

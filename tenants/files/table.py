@@ -25,6 +25,7 @@ _SIGN_OFF = re.compile(
 class Column:
     key: str
     vietnamese: str
+    aliases: tuple[str, ...] = ()
     required: bool = False
     numeric: bool = False
 
@@ -40,12 +41,17 @@ class Row:
         try:
             return parse(text) if text else blank
         except Refused as cause:
-            raise self.fault(key, cause.explain()) from None
+            raise self.fault(key, cause) from None
 
-    def fault(self, key: str, cause: str) -> BadFile:
-        header = self.headers[key]
-        column = key if header == key else f"{key} ({header})"
-        return BadFile(f'row {self.number}, column {column}, cell "{self.cells[key][:200]}": {cause}')
+    def fault(self, key: str, cause: Refused) -> BadFile:
+        header = self.headers.get(key, key)
+        return BadFile(
+            'row %(row)s, column %(column)s, cell "%(cell)s": %(cause)s',
+            row=str(self.number),
+            column=key if header == key else f"{key} ({header})",
+            cell=self.cells.get(key, "")[:200],
+            cause=cause,
+        )
 
 
 @dataclass
@@ -54,32 +60,32 @@ class Table:
     sheet: Rows
     header_index: int
     positions: Mapping[str, int]
-    notes: list[str] = field(default_factory=list)  # everything that was passed over
+    notes: list[Refused] = field(default_factory=list)  # everything that was passed over
 
     def rows(self) -> Iterator[Row]:
         header = self.sheet[self.header_index]
         headers = {key: header[position] for key, position in self.positions.items()}
         if unknown := [text for text in header if text and text not in headers.values()]:
-            self.notes.append(f"passed over unknown columns: {', '.join(unknown)}")
+            self.notes.append(Refused("passed over unknown columns: %(columns)s", columns=", ".join(unknown)))
         for number, cells in enumerate(self.sheet[: self.header_index], 1):
             if self._has_figures(cells):
-                self._pass_over(number, cells, "above the header")
+                self._pass_over(number, cells)
         below_table = False
         for number, cells in enumerate(self.sheet[self.header_index + 1 :], self.header_index + 2):
             if not any(cells):
                 continue
             if self._is_total(cells):
                 below_table = True
-                self._pass_over(number, cells, "a total")
+                self._pass_over(number, cells)
             elif not self._has_figures(cells) and self._is_heading(number, cells):
-                self._pass_over(number, cells, "a header")
+                self._pass_over(number, cells)
             elif not self._has_figures(cells) and (below_table or _SIGN_OFF.search(fold(" ".join(cells)))):
                 below_table = True
-                self._pass_over(number, cells, "a signature or remark")
+                self._pass_over(number, cells)
             elif any(cells[len(header) :]):
-                raise BadFile(
-                    f'row {number}, column {len(header) + 1}, cell "{next(filter(None, cells[len(header) :]))}": '
-                    "the row has more cells than the header. Put amounts that hold commas in quotation marks."
+                place = str(len(header) + 1)
+                raise Row(number, {place: next(filter(None, cells[len(header) :]))}, {}).fault(
+                    place, Refused("The row has more cells than the header. Quote amounts that hold commas.")
                 )
             else:
                 below_table = False
@@ -108,16 +114,23 @@ class Table:
         captioned = all(self._cell(cells, column.key) for column in self.columns if column.required)
         return number == self.header_index + 2 and captioned and not re.search(r"\d", "".join(cells))
 
-    def _pass_over(self, number: int, cells: list[str], why: str) -> None:
-        self.notes.append(f'passed over row {number} ({why}): "{" | ".join(filter(None, cells))[:200]}"')
+    def _pass_over(self, number: int, cells: list[str]) -> None:
+        text = " | ".join(filter(None, cells))[:200]
+        self.notes.append(Refused('passed over row %(row)s: "%(text)s"', row=str(number), text=text))
 
 
-def read_table(data: bytes, columns: Sequence[Column]) -> Table:
+def read_yes_no(text: str) -> bool:
+    if fold(text) not in ("yes", "co", "x", "1", "true", "no", "khong", "0", "false"):
+        raise Refused("Choose one of: %(choices)s.", choices="yes/no, có/không, x, 1/0, true/false")
+    return fold(text) not in ("no", "khong", "0", "false")
+
+
+def read_table(data: bytes, columns: Sequence[Column], legacy_font: str = "") -> Table:
     """The one table in the file that has the required columns. The first column identifies a row."""
     required = [column for column in columns if column.required]
     tables: list[Table] = []
     nearest: tuple[int, dict[str, list[int]]] = (0, {})
-    for sheet in read_sheets(data):
+    for sheet in read_sheets(data, legacy_font):
         for index, cells in enumerate(sheet[:_HEADER_WITHIN_ROWS]):
             found = _find_columns(columns, cells)
             if all(column.key in found for column in required):
@@ -127,12 +140,13 @@ def read_table(data: bytes, columns: Sequence[Column]) -> Table:
             if len(found) > len(nearest[1]):
                 nearest = (index, found)
     if len(tables) > 1:
-        raise BadFile("has several sheets with such a table. Keep only the one that is meant.")
+        raise BadFile("Several sheets hold such a table. Keep only the one that is meant.")
     if not tables:
         index, found = nearest
         missing = ", ".join(f"{c.key} ({c.vietnamese})" for c in required if c.key not in found)
-        place = f"row {index + 1}: the header" if found else "has no header row; it"
-        raise BadFile(f"{place} lacks the column {missing}")
+        if not found:
+            raise BadFile("The file has no header row with the columns %(columns)s.", columns=missing)
+        raise BadFile("row %(row)s: the header lacks the column %(columns)s.", row=str(index + 1), columns=missing)
     return tables[0]
 
 
@@ -140,13 +154,13 @@ def _check_header(number: int, cells: list[str], found: Mapping[str, list[int]])
     for key, places in found.items():
         header = Row(number, {key: cells[places[-1]]}, {key: key})
         if len(places) > 1:
-            raise header.fault(key, "The column appears twice.")
+            raise header.fault(key, Refused("The column appears twice."))
         if _SCALED.search(fold(header.cells[key])):
-            raise header.fault(key, "Figures must be in single đồng and shares.")
+            raise header.fault(key, Refused("Figures must be in single đồng and shares."))
 
 
 def _find_columns(columns: Sequence[Column], cells: list[str]) -> dict[str, list[int]]:
-    keys = {_label(name): column.key for column in columns for name in (column.key, column.vietnamese)}
+    keys = {_label(name): column.key for column in columns for name in (column.key, column.vietnamese, *column.aliases)}
     found: dict[str, list[int]] = {}
     for position, text in enumerate(cells):
         # Units and a second language may follow the label: "Giá đặt mua (đồng)", "Mã NĐT/Investor".

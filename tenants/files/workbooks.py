@@ -29,7 +29,7 @@ def read_xlsx(data: bytes) -> Iterator[list[list[str]]]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise BadFile(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
+                raise BadFile("The file unpacks to more than %(most)s MB.", most=MAX_UNPACKED_BYTES // 2**20)
             errors = {name: _scan(archive.open(member)) for name, member in _sheet_members(archive)}
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name, error_cells in errors.items():
@@ -39,7 +39,7 @@ def read_xlsx(data: bytes) -> Iterator[list[list[str]]]:
                 rows[row][column] = text
             yield rows
     except (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, LookupError) as error:
-        raise BadFile(f"is not a readable Excel workbook: {error}") from None
+        raise _unreadable(error) from None
 
 
 def read_xls(data: bytes) -> Iterator[list[list[str]]]:
@@ -48,7 +48,11 @@ def read_xls(data: bytes) -> Iterator[list[list[str]]]:
         for sheet in workbook.sheets():
             yield [[_xls_cell_text(cell, workbook.datemode) for cell in row] for row in sheet.get_rows()]
     except (xlrd.XLRDError, CompDocError, struct.error, LookupError, AssertionError, ValueError) as error:
-        raise BadFile(f"is not a readable Excel workbook, or has a password: {error}") from None
+        raise _unreadable(error) from None
+
+
+def _unreadable(error: Exception) -> BadFile:
+    return BadFile("The file is not a readable Excel workbook, or has a password (%(cause)s).", cause=error)
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
@@ -71,9 +75,11 @@ def _scan(sheet: IO[bytes]) -> list[tuple[int, int, str]]:
             width = max(width, *map(_column_number, set(letters)))
             height = max(height, *map(int, set(numbers)))
         if height > MAX_ROWS:
-            raise BadFile(f"has more than the limit of {MAX_ROWS:,} rows")
+            raise BadFile("The file has more than %(most)s rows.", most=MAX_ROWS)
         if height * width > MAX_CELLS:
-            raise BadFile(f"has a sheet of {height:,} rows by {width:,} columns; the limit is {MAX_CELLS:,} cells")
+            raise BadFile(
+                "A sheet spans more than %(most)s cells. Clear any stray cell far from the table.", most=MAX_CELLS
+            )
         if b't="e"' in whole_rows:
             for column, row, text in _ERROR_CELL.findall(whole_rows):
                 errors.append((int(row) - 1, _column_number(column) - 1, text.decode(errors="replace")))

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 from enum import StrEnum
 
 import sqlalchemy as sa
@@ -46,3 +46,22 @@ class CalendarDay(FirmOwned):
     day: Mapped[date]
     worked: Mapped[bool]
     note: Mapped[str]
+
+
+class Letterhead(FirmOwned):
+    __tablename__ = "letterheads"
+    __table_args__ = (unique(),)
+
+    city: Mapped[str]
+    address: Mapped[str]
+    contact: Mapped[str]
+
+
+class StoredFile(FirmOwned):
+    __tablename__ = "files"
+    __table_args__ = ({"info": {"grant": "SELECT, INSERT"}},)
+
+    name: Mapped[str]
+    media_type: Mapped[str]
+    stored_at: Mapped[datetime]
+    content: Mapped[bytes] = mapped_column(deferred=True)

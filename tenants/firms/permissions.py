@@ -9,20 +9,22 @@ class Permission(StrEnum):
     VIEW = auto()
     PREPARE = auto()  # auctions, their terms and the calendar
     REGISTER = auto()
+    BAR = auto()
     HANDLE_BALLOTS = auto()
     KEY_BALLOTS = auto()
     SEE_PRICES = auto()  # before publication
     HANDLE_MONEY = auto()
     DECIDE = auto()  # open, rule and approve
     HANDLE_MAIL = auto()
+    KEEP_RECORDS = auto()  # small duties and documents
     MOVE_DEMO_CLOCK = auto()
 
 
 P = Permission
-_ACTIVE = {P.VIEW, P.HANDLE_MAIL, P.MOVE_DEMO_CLOCK}
+_ACTIVE = {P.VIEW, P.HANDLE_MAIL, P.KEEP_RECORDS, P.MOVE_DEMO_CLOCK}
 GRANTS: dict[Role, set[Permission]] = {
-    Role.ADMINISTRATOR: {*_ACTIVE, P.PREPARE},
-    Role.CLERK: {*_ACTIVE, P.REGISTER, P.HANDLE_BALLOTS, P.KEY_BALLOTS, P.SEE_PRICES},
+    Role.ADMINISTRATOR: {*_ACTIVE, P.PREPARE, P.BAR},
+    Role.CLERK: {*_ACTIVE, P.REGISTER, P.BAR, P.HANDLE_BALLOTS, P.KEY_BALLOTS, P.SEE_PRICES},
     Role.ACCOUNTANT: {*_ACTIVE, P.HANDLE_MONEY},
     Role.COMMITTEE: {*_ACTIVE, P.HANDLE_BALLOTS, P.SEE_PRICES, P.DECIDE},
     Role.AUDITOR: {P.VIEW},

@@ -1,17 +1,17 @@
 """Deposits, and who is eligible because of them."""
 
 from collections.abc import Sequence
-from datetime import datetime
 
 from tenants.auctions.models import Auction, State
-from tenants.auctions.schedule import recheck_conditions
-from tenants.auctions.states import BOOK_OPEN, lock
+from tenants.auctions.schedule import plan
+from tenants.auctions.states import BOOK_OPEN, CALLED_OFF, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
 from tenants.money.models import LedgerEntry, Posting
-from tenants.money.receipts import receive, timely
-from tenants.registrations.models import Registration
+from tenants.money.receipts import Receipt, receive, return_receipt, timely
+from tenants.registrations.application import require_power
+from tenants.registrations.models import Power, Registration
 from tenants.registrations.register import of_auction
 from tenants.rules.book import Entry
 from tenants.rules.eligibility import why_ineligible
@@ -20,13 +20,18 @@ from tenants.rules.timetable import Milestone
 from tenants.rules.vocabulary import Reason
 
 
-def record_deposit(
-    scope: Scope, registration: Registration, amount: int, received_at: datetime, note: str = ""
-) -> LedgerEntry:
+def record_deposit(scope: Scope, registration: Registration, receipt: Receipt, by_proxy: bool = False) -> LedgerEntry:
     auction = registration.auction
-    lock(scope, auction, BOOK_OPEN)
-    entry = receive(scope, registration, Posting.DEPOSIT, amount, received_at, note)
-    record(scope, Event.DEPOSIT_RECORDED, auction.id, investor=registration.code, amount=amount)
+    lock(scope, auction)
+    late = not auction.terms.timetable.in_time(Milestone.DEPOSIT_DUE, receipt.received_at)
+    if not late and auction.state not in (*BOOK_OPEN, *CALLED_OFF):
+        raise Refused("The result rests on the timely deposits. Record this as a payment, or correct the result.")
+    if by_proxy:
+        require_power(registration, Power.DEPOSIT)
+    entry = receive(scope, registration, Posting.DEPOSIT, receipt)
+    if auction.state in CALLED_OFF or (late and auction.result_version):
+        return_receipt(scope, entry)
+    record(scope, Event.DEPOSIT_RECORDED, auction.id, investor=registration.code, amount=receipt.amount)
     return entry
 
 
@@ -36,7 +41,7 @@ def confirm_deposits(scope: Scope, auction: Auction) -> None:
     require_passed(scope, auction, Milestone.DEPOSIT_DUE)
     if not auction.deposits_confirmed_at:
         auction.deposits_confirmed_at = scope.now
-        recheck_conditions(scope, auction)
+        plan(scope, auction)
         record(scope, Event.DEPOSITS_CONFIRMED, auction.id)
 
 
@@ -58,10 +63,10 @@ def entrants(
                 investor=registration.code,
                 name=registration.investor.name,
                 foreign=registration.foreign,
-                excluded=registration.excluded,
+                excluded=registration.excluded or (Reason.PAPERS if registration.missing_papers else None),
                 registered=registration.shares,
                 deposit=deposits[registration.id],
-                excused=bool(registration.excuse),
+                excused=registration.excused,
             ),
         )
         for registration in registrations

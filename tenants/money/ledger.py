@@ -1,7 +1,6 @@
 """Writing to the ledger. Callers hold the auction's lock."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -21,17 +20,8 @@ def standing(auction: Auction, *postings: Posting) -> sa.Select[LedgerEntry]:
     return sa.select(LedgerEntry).where(*wanted).order_by(LedgerEntry.id)
 
 
-def post(
-    scope: Scope,
-    registration: Registration,
-    posting: Posting,
-    amount: int,
-    value_at: datetime | None = None,
-    note: str = "",
-    receipt_id: int | None = None,
-) -> LedgerEntry:
-    values = _values(scope, registration.auction_id, registration.id, posting, amount)
-    entry = LedgerEntry(**values | {"value_at": value_at or scope.now}, note=note, receipt_id=receipt_id)
+def post(scope: Scope, registration: Registration, posting: Posting, amount: int, **columns: object) -> LedgerEntry:
+    entry = LedgerEntry(**_values(scope, registration.auction_id, registration.id, posting, amount) | columns)
     scope.session.add(entry)
     scope.session.flush()
     return entry

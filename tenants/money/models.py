@@ -20,12 +20,15 @@ class Account(StrEnum):
 class Posting(StrEnum):
     DEPOSIT = auto()
     PAYMENT = auto()
-    LATE_REFUND = auto()
+    DEPOSIT_RETURN = auto()  # of money that does not count
+    PAYMENT_RETURN = auto()
+    REFUND_CORRECTION = auto()  # a called-off auction's deposit proved to be miskeyed
     RESULT_FORFEIT = auto()
     RESULT_REFUND = auto()
     COST = auto()
     FINAL_FORFEIT = auto()
     FINAL_REFUND = auto()
+    RECOVERY = auto()  # of a refund that a corrected result no longer allows
     REFUND_ORDER = auto()
     REFUND_PAYMENT = auto()
 
@@ -33,7 +36,10 @@ class Posting(StrEnum):
 DEBIT_AND_CREDIT = {
     Posting.DEPOSIT: (Account.BANK, Account.HELD),
     Posting.PAYMENT: (Account.BANK, Account.HELD),
-    Posting.LATE_REFUND: (Account.HELD, Account.REFUND_OWED),
+    Posting.DEPOSIT_RETURN: (Account.HELD, Account.REFUND_OWED),
+    Posting.PAYMENT_RETURN: (Account.HELD, Account.REFUND_OWED),
+    Posting.REFUND_CORRECTION: (Account.REFUND_OWED, Account.HELD),
+    Posting.RECOVERY: (Account.HELD, Account.REFUND_OWED),
     Posting.RESULT_FORFEIT: (Account.HELD, Account.FORFEITED),
     Posting.RESULT_REFUND: (Account.HELD, Account.REFUND_OWED),
     Posting.COST: (Account.HELD, Account.PROCEEDS),
@@ -73,7 +79,8 @@ class LedgerEntry(FirmOwned):
     booked_at: Mapped[datetime]
     booked_by_id: Mapped[int | None]
     note: Mapped[str] = mapped_column(server_default="")
+    cash: Mapped[bool] = mapped_column(server_default="false")
     reverses_id: Mapped[int | None]
-    receipt_id: Mapped[int | None]  # the deposit or payment that a late refund sends back
+    receipt_id: Mapped[int | None]  # the deposit or payment that a return sends back
 
     registration: Mapped[Registration] = relationship(viewonly=True)

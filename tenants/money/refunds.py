@@ -15,7 +15,7 @@ from tenants.money.models import Posting
 from tenants.notices.models import Letter
 from tenants.notices.outbox import Reader, notify
 from tenants.registrations.models import Registration
-from tenants.rules.refusal import Refused
+from tenants.rules.refusal import Refused, require_past
 from tenants.rules.timetable import Milestone
 
 
@@ -35,16 +35,18 @@ def confirm_refund(scope: Scope, registration: Registration, amount: int, paid_a
     ordered = balance_of(scope, auction, registration.id).refund_ordered
     if not 0 < amount <= ordered:
         raise Refused("The refund ordered and not yet paid is %(ordered)s đồng.", "amount", ordered=ordered)
-    if paid_at > scope.now:
-        raise Refused("This is in the future: it is now %(now)s.", "paid_at", now=scope.now)
-    post(scope, registration, Posting.REFUND_PAYMENT, amount, paid_at, note)
+    require_past(paid_at, scope.now, "paid_at")
+    post(scope, registration, Posting.REFUND_PAYMENT, amount, value_at=paid_at, note=note)
     record(scope, Event.REFUND_PAID, auction.id, investor=registration.code, amount=amount)
 
 
 def unpaid_result_refunds(scope: Scope, auction: Auction) -> list[int]:
-    """The unpaid part of each refund raised at the result: those that the refund deadline covers."""
+    """The unpaid part of each refund of a deposit: those that the refund deadline covers."""
     unpaid = (
-        min(balance.posted[Posting.RESULT_REFUND] - balance.refund_paid, balance.refund_outstanding)
+        min(
+            balance.posted[Posting.RESULT_REFUND] + balance.posted[Posting.DEPOSIT_RETURN] - balance.refund_paid,
+            balance.refund_outstanding,
+        )
         for balance in balances(scope, auction).values()
     )
     return [amount for amount in unpaid if amount > 0]

@@ -4,18 +4,26 @@ import re
 from datetime import datetime
 from typing import NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 
 from tenants.firms.scope import Tenant
 from tenants.notices.models import Notice
 from tenants.rules import notation
 from tenants.rules.vocabulary import label
 
+
+@pass_context
+def _number(context: Context, value: int) -> str:
+    """To a reader of English, 13.700 is thirteen and a bit."""
+    return f"{value:,}" if context["language"] == "en" else notation.number(value)
+
+
 _templates = Environment(
     loader=PackageLoader("tenants.notices"), undefined=StrictUndefined, trim_blocks=True, auto_reload=False
 )
 _templates.filters.update(
-    number=notation.number,
+    number=_number,
     instant=lambda at: notation.exact_instant(datetime.fromisoformat(at) if isinstance(at, str) else at),
     label=label,
 )
@@ -27,12 +35,14 @@ class Text(NamedTuple):
 
 
 def compose(notice: Notice, firm: Tenant, base_url: str) -> Text:
+    """With no `base_url`, the text for paper: no link, and no closing above the signature."""
     terms = notice.terms_version.terms
     text = _templates.get_template(f"{notice.language}/{notice.letter}.txt").render(
         **notice.facts,
+        language=notice.language,
         name=notice.name,
         firm=firm.name,
-        link=f"{base_url}/{firm.slug}/auctions/{notice.auction.slug}",
+        link=base_url and f"{base_url}/{firm.slug}/auctions/{notice.auction.slug}",
         written_at=notice.created_at,
         about=terms.particulars,
         rules=terms.rulebook,

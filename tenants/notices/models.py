@@ -15,6 +15,7 @@ class Letter(StrEnum):
     REGISTRATION = auto()
     EXCLUSION = auto()
     AMENDMENT = auto()
+    CANCELLATION = auto()
     FAILURE = auto()
     RESULT = auto()
     REMINDER = auto()
@@ -32,6 +33,7 @@ class Delivery(StrEnum):
     FAILED = auto()
     TO_POST = auto()
     POSTED = auto()
+    COLLECTED = auto()
 
 
 class Notice(FirmOwned):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy.dialects.postgresql import insert
 
+from tenants.auctions.committee import members
 from tenants.auctions.models import Auction
 from tenants.database.base import Json
 from tenants.firms.scope import Scope
@@ -23,6 +24,13 @@ def seller_of(auction: Auction) -> Reader:
     return Reader(auction.terms.particulars.seller, auction.terms.particulars.seller_email)
 
 
+def parties_of(scope: Scope, auction: Auction, committee: bool = False) -> list[Reader]:
+    """The seller and the issuer, and if asked the committee's members."""
+    about = auction.terms.particulars
+    parties = [seller_of(auction), Reader(about.issuer, about.issuer_email)]
+    return parties + [Reader(member.name, member.email) for member in members(scope, auction) if committee]
+
+
 def notify(
     scope: Scope, auction: Auction, letter: Letter, occasion: object, readers: Iterable[tuple[Reader, Json]]
 ) -> None:
@@ -38,7 +46,7 @@ def notify(
         {
             **common,
             **reader._asdict(),
-            "key": f"{occasion}/{reader.registration_id or reader.email}",
+            "key": f"{occasion}/{reader.registration_id or reader.email or reader.name}",
             "facts": facts,
             "state": Delivery.QUEUED if reader.email else Delivery.TO_POST,
         }

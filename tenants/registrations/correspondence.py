@@ -29,9 +29,14 @@ def resend(scope: Scope, notice: Notice) -> None:
     record(scope, Event.NOTICE_RESENT, notice.auction_id, name=notice.name)
 
 
-def mark_posted(scope: Scope, auction: Auction, notice_ids: list[int]) -> None:
+def mark_posted(scope: Scope, auction: Auction, notice_ids: list[int], collected: bool = False) -> None:
+    """Or as collected at the counter."""
     lock(scope, auction)
     waiting = (Notice.auction_id == auction.id, Notice.id.in_(notice_ids), Notice.state.in_(FOR_THE_POST))
-    posted = sa.update(Notice).where(*waiting).values(state=Delivery.POSTED, delivered_at=scope.now)
+    posted = (
+        sa.update(Notice)
+        .where(*waiting)
+        .values(state=Delivery.COLLECTED if collected else Delivery.POSTED, delivered_at=scope.now)
+    )
     if count := len(scope.session.scalars(posted.returning(Notice.id)).all()):
-        record(scope, Event.NOTICE_POSTED, auction.id, count=count)
+        record(scope, Event.NOTICE_COLLECTED if collected else Event.NOTICE_POSTED, auction.id, count=count)

@@ -1,17 +1,22 @@
-"""The firm's register of investors."""
+"""The firm's register of investors, which knows one person under two numbers."""
 
-import re
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Self
+from datetime import date
+from typing import Literal, Self
 
 import sqlalchemy as sa
 from email_validator import EmailNotValidError, validate_email
-from sqlalchemy.dialects.postgresql import insert
 
+from tenants.database.base import any_of
 from tenants.firms.scope import Scope
 from tenants.registrations.models import Investor, Kind
+from tenants.rules.identity import read_identity
 from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused, require_text
+
+Namesake = Literal["", "same", "different"]  # the clerk's answer when someone looks like a person on file
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,25 +26,32 @@ class Person:
     kind: Kind = Kind.INDIVIDUAL
     name: str
     identity_number: str
+    former_number: str = ""
+    born_on: date | None = None
     email: str = ""
     phone: str = ""
     address: str
     language: str = "vi"
 
-    def checked(self) -> Self:
-        number = re.sub(r"[\s.]", "", self.identity_number).upper()
-        if not re.fullmatch(r"[A-Z0-9][A-Z0-9/-]{4,24}", number):
-            raise Refused("Give 5 to 25 letters and digits, as on the document.", "identity_number")
+    @property
+    def numbers(self) -> set[str]:
+        return {self.identity_number, self.former_number} - {""}
+
+    def checked(self, foreign: bool) -> Self:
+        def number(field: str) -> str:
+            try:
+                return read_identity(getattr(self, field), self.kind is Kind.ORGANISATION, foreign)
+            except Refused as refusal:
+                raise refusal.at(field) from None
+
         return replace(
             self,
             name=require_text(self.name, "name"),
-            identity_number=number,
+            identity_number=number("identity_number"),
+            former_number=self.former_number and number("former_number"),
             email=checked_email(self.email, "email"),
             address=require_text(self.address, "address"),
         )
-
-    def columns(self) -> dict[str, Any]:
-        return asdict(self) | {"search_key": fold(f"{self.name} {self.identity_number} {self.email}")}
 
 
 def checked_email(email: str, field: str) -> str:
@@ -49,26 +61,90 @@ def checked_email(email: str, field: str) -> str:
         raise Refused("This is not an email address. Leave it blank if there is none.", field) from None
 
 
-def enrol(scope: Scope, person: Person) -> Investor:
-    """Finds or adds the investor. A known one takes the form's contact details, where it gives them."""
-    person = person.checked()
-    scope.session.execute(insert(Investor).values(person.columns()).on_conflict_do_nothing())
-    known = sa.select(Investor).filter_by(identity_number=person.identity_number)
-    investor = scope.session.scalars(known.with_for_update(key_share=True)).one()
-    if fold(investor.name) != fold(person.name) or investor.kind != person.kind:
-        raise Refused("The register has this number under “%(name)s”.", "identity_number", name=investor.name)
-    _store(investor, replace(person, email=person.email or investor.email, phone=person.phone or investor.phone))
-    return investor
+def matching(words: str) -> sa.ColumnElement[bool]:
+    """Every word is somewhere in the name, numbers or email, whatever the accents."""
+    return sa.and_(
+        sa.true(), *(Investor.search_key.contains(word, autoescape=True) for word in fold(words).split()[:10])
+    )
 
 
-def update_investor(scope: Scope, investor: Investor, person: Person) -> None:
-    person = person.checked()
-    other = scope.session.scalar(sa.select(Investor).filter_by(identity_number=person.identity_number))
-    if other and other.id != investor.id:
-        raise Refused("The register has this number under “%(name)s”.", "identity_number", name=other.name)
-    _store(investor, person)
+def find_investor(scope: Scope, number: str) -> Investor | None:
+    known = sa.or_(Investor.identity_number == number, Investor.former_number == number)
+    return scope.session.scalar(sa.select(Investor).where(known)) if number else None
 
 
-def _store(investor: Investor, person: Person) -> None:
-    for column, value in person.columns().items():
-        setattr(investor, column, value)
+class Register:
+    """The part of the register that some people could be in. Holding one locks the whole for this transaction."""
+
+    def __init__(self, scope: Scope, people: Sequence[Person]) -> None:
+        scope.session.execute(
+            sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext("register"), sa.cast(scope.firm.id, sa.Integer)))
+        )
+        numbers = any_of((number for person in people for number in person.numbers), sa.Text)
+        near = (
+            Investor.identity_number == numbers,
+            Investor.former_number == numbers,
+            Investor.name_key == any_of((fold(person.name) for person in people), sa.Text),
+        )
+        self._by_number: dict[str, Investor] = {}
+        self._by_name: dict[str, list[Investor]] = defaultdict(list)
+        for investor in scope.session.scalars(sa.select(Investor).where(sa.or_(*near))):
+            self._index(investor)
+
+    @property
+    def ids(self) -> set[int]:
+        return {investor.id for investor in self._by_number.values()}
+
+    def identify(self, person: Person, namesake: Namesake) -> Investor | None:
+        found = {self._by_number[number] for number in person.numbers if number in self._by_number}
+        for investor in found:
+            if len(found) > 1 or investor.name_key != fold(person.name) or investor.kind != person.kind:
+                raise Refused("The register has this number under “%(name)s”.", "identity_number", name=investor.name)
+        if found or namesake == "different":
+            return found.pop() if found else None
+        for investor in self._by_name[fold(person.name)]:
+            if _looks_like(person, investor):
+                if namesake == "same":
+                    return investor
+                raise Refused(
+                    "“%(name)s” is in the register under %(number)s. Say whether this is the same person.",
+                    "namesake",
+                    name=investor.name,
+                    number=investor.identity_number,
+                )
+        return None
+
+    def merge(self, investor: Investor | None, person: Person) -> Investor:
+        """A known investor keeps both numbers, and takes the new details where there are any."""
+        if investor:
+            others = [n for n in (person.former_number, investor.identity_number, investor.former_number) if n]
+            both = list(dict.fromkeys([person.identity_number, *others]))[:2]
+            current, *former = sorted(both, key=lambda number: len(number) != 12)
+            kept = {key: getattr(person, key) or getattr(investor, key) for key in ("born_on", "email", "phone")}
+            person = replace(person, identity_number=current, former_number="".join(former), **kept)
+        return self.overwrite(investor or Investor(), person)
+
+    def overwrite(self, investor: Investor, person: Person) -> Investor:
+        for number in person.numbers:
+            if (other := self._by_number.get(number, investor)) is not investor:
+                raise Refused("The register has this number under “%(name)s”.", "identity_number", name=other.name)
+        for column, value in asdict(person).items():
+            setattr(investor, column, value)
+        investor.name_key = fold(person.name)
+        investor.search_key = fold(f"{person.name} {person.identity_number} {person.former_number} {person.email}")
+        self._index(investor)
+        return investor
+
+    def _index(self, investor: Investor) -> None:
+        self._by_number.update(dict.fromkeys(investor.numbers, investor))
+        self._by_name[investor.name_key].append(investor)
+
+
+def _looks_like(person: Person, investor: Investor) -> bool:
+    """Vietnamese names repeat, so a name alone says nothing. Nor has anyone two personal numbers."""
+    if len(person.identity_number) == len(investor.identity_number) == 12 or person.kind != investor.kind:
+        return False
+    if person.born_on and investor.born_on:
+        return person.born_on == investor.born_on
+    contacts = ((getattr(person, key), getattr(investor, key)) for key in ("email", "phone", "address"))
+    return any(ours and fold(ours) == fold(theirs) for ours, theirs in contacts)

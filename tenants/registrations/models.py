@@ -1,11 +1,13 @@
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum, auto
 
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from tenants.auctions.models import Auction
 from tenants.database.base import FirmOwned, refers, unique
+from tenants.firms.models import StoredFile
 from tenants.notices.outbox import Reader
 from tenants.rules.vocabulary import Reason
 
@@ -15,20 +17,63 @@ class Kind(StrEnum):
     ORGANISATION = auto()
 
 
+class Paper(StrEnum):
+    IDENTITY = auto()
+    ADDRESS = auto()
+    CAPACITY = auto()
+    CERTIFICATE = auto()
+    AUTHORITY = auto()
+    PASSPORT = auto()
+    PAYMENT_ACCOUNT = auto()
+    POWER_OF_ATTORNEY = auto()
+    TRUST = auto()
+    UNDERTAKINGS = auto()
+
+
+def papers_needed(kind: Kind, foreign: bool, proxy: bool, trustee: bool) -> list[Paper]:
+    needed = {
+        Paper.CAPACITY: kind is Kind.INDIVIDUAL,
+        Paper.CERTIFICATE: kind is Kind.ORGANISATION,
+        Paper.AUTHORITY: kind is Kind.ORGANISATION,
+        Paper.PASSPORT: foreign,
+        Paper.PAYMENT_ACCOUNT: foreign,
+        Paper.POWER_OF_ATTORNEY: proxy,
+        Paper.TRUST: trustee,
+    }
+    return [paper for paper in Paper if needed.get(paper, True)]
+
+
+class Power(StrEnum):
+    REGISTER = auto()
+    DEPOSIT = auto()
+    CAST = auto()
+
+
 class Investor(FirmOwned):
     """One row for each person or organisation that the firm knows, across its auctions."""
 
     __tablename__ = "investors"
-    __table_args__ = (unique("identity_number"),)
+    __table_args__ = (
+        unique("identity_number"),
+        sa.Index("investors_by_former_number", "firm_id", "former_number"),
+        sa.Index("investors_by_name", "firm_id", "name_key"),
+    )
 
     kind: Mapped[Kind]
     name: Mapped[str]
     identity_number: Mapped[str]
-    search_key: Mapped[str]  # without accents: the database has no Vietnamese collation
+    former_number: Mapped[str]
+    born_on: Mapped[date | None]
+    name_key: Mapped[str]  # both keys are without accents: the database has no Vietnamese collation
+    search_key: Mapped[str]
     email: Mapped[str]
     phone: Mapped[str]
     address: Mapped[str]
     language: Mapped[str]
+
+    @property
+    def numbers(self) -> set[str]:
+        return {self.identity_number, self.former_number} - {""}
 
 
 class Registration(FirmOwned):
@@ -46,12 +91,20 @@ class Registration(FirmOwned):
     number: Mapped[int]  # the order of registration, which breaks ties
     registered_at: Mapped[datetime]
     shares: Mapped[int]
+    kind: Mapped[Kind]  # as registered: a later change in the register must not alter this auction
     foreign: Mapped[bool]
     refund_bank: Mapped[str]
     refund_account: Mapped[str]
     excluded: Mapped[Reason | None]
-    excuse: Mapped[str] = mapped_column(default="")  # the committee's ground, if it excused the investor
+    representative: Mapped[str]
+    trustee: Mapped[str]
+    proxy_name: Mapped[str]
+    proxy_number: Mapped[str]
+    proxy_powers: Mapped[list[str]] = mapped_column(ARRAY(sa.Text))
+    papers: Mapped[list[str]] = mapped_column(ARRAY(sa.Text))  # those seen
+    excused: Mapped[bool] = mapped_column(default=False)
     declined: Mapped[int] = mapped_column(default=0)
+    overrefunded: Mapped[int] = mapped_column(default=0)  # under a result since corrected; payments repay it first
 
     auction: Mapped[Auction] = relationship(viewonly=True)
     investor: Mapped[Investor] = relationship(viewonly=True, lazy="joined", innerjoin=True)
@@ -61,6 +114,37 @@ class Registration(FirmOwned):
         return f"{self.number:03}"
 
     @property
+    def missing_papers(self) -> list[Paper]:
+        needed = papers_needed(self.kind, self.foreign, bool(self.proxy_name), bool(self.trustee))
+        return [paper for paper in needed if paper not in self.papers]
+
+    @property
     def reader(self) -> Reader:
         investor = self.investor
         return Reader(investor.name, investor.email, investor.address, investor.language, self.id)
+
+
+class Attachment(FirmOwned):
+    __tablename__ = "attachments"
+    __table_args__ = (
+        refers("registration_id", "registrations"),
+        refers("file_id", "files"),
+        sa.Index("attachments_by_registration", "firm_id", "registration_id"),
+        {"info": {"grant": "SELECT, INSERT"}},
+    )
+
+    registration_id: Mapped[int]
+    file_id: Mapped[int]
+    title: Mapped[str]
+
+    file: Mapped[StoredFile] = relationship(viewonly=True)
+
+
+class BarredPerson(FirmOwned):
+    __tablename__ = "barred_persons"
+    __table_args__ = (refers("auction_id", "auctions"), {"info": {"grant": "SELECT, INSERT, DELETE"}})
+
+    auction_id: Mapped[int]
+    name: Mapped[str]
+    identity_number: Mapped[str]  # blank if only the name is known
+    ground: Mapped[str]

@@ -1,6 +1,6 @@
 """Registering for an auction, and changing a registration."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import sqlalchemy as sa
 
@@ -9,22 +9,22 @@ from tenants.auctions.schedule import recheck_conditions
 from tenants.auctions.states import BOOK_OPEN, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.database.base import any_of
+from tenants.firms.files import store_scan
 from tenants.firms.scope import Scope
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify
-from tenants.registrations.investors import Person, enrol, update_investor
-from tenants.registrations.models import Registration
+from tenants.registrations.application import Application
+from tenants.registrations.investors import Register
+from tenants.registrations.models import Attachment, BarredPerson, Investor, Registration
+from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused, require_text
 from tenants.rules.timetable import Milestone
 from tenants.rules.vocabulary import EXCLUSIONS, Reason
 
 
-@dataclass(frozen=True, kw_only=True)
-class Application:
-    person: Person
-    foreign: bool = False
-    refund_bank: str = ""
-    refund_account: str = ""
+class AlreadyRegistered(Refused):
+    registration: Registration
 
 
 def of_auction(auction: Auction) -> sa.Select[Registration]:
@@ -35,23 +35,74 @@ def find_registration(scope: Scope, auction: Auction, number: int) -> Registrati
     return scope.session.scalar(of_auction(auction).filter_by(number=number))
 
 
-def register(scope: Scope, auction: Auction, application: Application, shares: int) -> Registration:
-    lock(scope, auction)
-    require_window(scope, auction)
-    _require_limits(auction, shares)
-    investor = enrol(scope, application.person)
-    if earlier := scope.session.scalar(of_auction(auction).filter_by(investor_id=investor.id)):
-        raise Refused("This investor is already registered, as %(code)s.", "identity_number", code=earlier.code)
-    last = scope.session.scalar(sa.select(sa.func.max(Registration.number)).filter_by(auction_id=auction.id))
-    registration = Registration(
-        auction_id=auction.id, investor_id=investor.id, number=(last or 0) + 1, registered_at=scope.now, shares=shares
+def barred_persons(scope: Scope, auction: Auction) -> list[BarredPerson]:
+    return list(
+        scope.session.scalars(sa.select(BarredPerson).filter_by(auction_id=auction.id).order_by(BarredPerson.id))
     )
-    _apply(registration, application)
-    scope.session.add(registration)
-    scope.session.flush()
-    _confirm(scope, registration)
-    record(scope, Event.INVESTOR_REGISTERED, auction.id, investor=registration.code, shares=shares)
-    return registration
+
+
+def register(scope: Scope, auction: Auction, application: Application, shares: int) -> Registration:
+    application = application.checked()
+    admission = Admission(scope, auction, [application])
+    admission.admit(application, shares)
+    return admission.save()[0]
+
+
+class Admission:
+    """Checks applications one by one and saves them together: one from the desk, or thousands from a list."""
+
+    def __init__(self, scope: Scope, auction: Auction, applications: Sequence[Application]) -> None:
+        lock(scope, auction)
+        require_window(scope, auction)
+        self._scope, self._auction = scope, auction
+        self._register = Register(scope, [application.person for application in applications])
+        self._barred = barred_persons(scope, auction)
+        known = of_auction(auction).where(Registration.investor_id == any_of(self._register.ids))
+        self._taken = {registration.investor: registration for registration in scope.session.scalars(known)}
+        self._new: list[tuple[Investor, Registration]] = []
+
+    def admit(self, application: Application, shares: int) -> None:
+        _require_limits(self._auction, shares)
+        investor = self._register.identify(application.person, application.namesake)
+        if investor in self._taken:
+            twice = AlreadyRegistered(
+                "This investor is already registered, as %(code)s.", "identity_number", code=self._taken[investor].code
+            )
+            twice.registration = self._taken[investor]
+            raise twice
+        _refuse_barred(self._barred, application, investor)
+        investor = self._register.merge(investor, application.person)
+        registration = Registration(auction_id=self._auction.id, registered_at=self._scope.now, shares=shares, number=0)
+        application.fill(registration)
+        self._taken[investor] = registration
+        self._new.append((investor, registration))
+
+    def save(self) -> list[Registration]:
+        session, auction = self._scope.session, self._auction
+        session.add_all(investor for investor, _ in self._new)
+        last = session.scalar(sa.select(sa.func.max(Registration.number)).filter_by(auction_id=auction.id)) or 0
+        for number, (investor, registration) in enumerate(self._new, last + 1):
+            registration.investor_id, registration.number = investor.id, number
+        registrations = [registration for _, registration in self._new]
+        session.add_all(registrations)
+        session.flush()
+        _confirm(self._scope, auction, registrations)
+        for one in registrations:
+            record(self._scope, Event.INVESTOR_REGISTERED, auction.id, investor=one.code, shares=one.shares)
+        return registrations
+
+
+def _refuse_barred(barred: Sequence[BarredPerson], application: Application, known: Investor | None) -> None:
+    numbers = application.person.numbers | (known.numbers if known else set())
+    for person in barred:
+        if person.identity_number in numbers:
+            raise Refused("This investor may not take part: %(ground)s", "identity_number", ground=person.ground)
+        if fold(person.name) == fold(application.person.name) and application.namesake != "different":
+            raise Refused(
+                "Someone of this name is barred (%(ground)s). Say whether this is the same person.",
+                "namesake",
+                ground=person.ground,
+            )
 
 
 def amend_registration(scope: Scope, registration: Registration, shares: int, request: str) -> None:
@@ -62,18 +113,32 @@ def amend_registration(scope: Scope, registration: Registration, shares: int, re
     request = require_text(request, "request")
     if registration.shares != shares:
         registration.shares = shares
-        _confirm(scope, registration)
+        _confirm(scope, auction, [registration])
         record(scope, Event.REGISTRATION_AMENDED, auction.id, investor=registration.code, shares=shares, note=request)
 
 
 def correct_details(scope: Scope, registration: Registration, application: Application) -> None:
     auction = registration.auction
     lock(scope, auction)
-    if application.foreign != registration.foreign and auction.state not in BOOK_OPEN:
-        raise Refused("The result rests on this, so only a correction of the result can change it.", "foreign")
-    update_investor(scope, registration.investor, application.person)
-    _apply(registration, application)
+    application = application.checked()
+    before = (registration.foreign, bool(registration.missing_papers))
+    Register(scope, [application.person]).overwrite(registration.investor, application.person)
+    application.fill(registration)
+    if before != (registration.foreign, bool(registration.missing_papers)):
+        if auction.state not in BOOK_OPEN:
+            raise Refused("The result rests on this, so only a correction of the result can change it.")
+        if auction.state is State.COUNTING:
+            scope.require_committee()
+        recheck_conditions(scope, auction)
     record(scope, Event.INVESTOR_CORRECTED, auction.id, investor=registration.code)
+
+
+def attach(scope: Scope, registration: Registration, title: str, name: str, content: bytes) -> None:
+    lock(scope, registration.auction)
+    scope.session.add(
+        Attachment(registration_id=registration.id, file_id=store_scan(scope, name, content), title=title)
+    )
+    record(scope, Event.FILE_ATTACHED, registration.auction_id, investor=registration.code, note=title)
 
 
 def exclude(scope: Scope, registration: Registration, reason: Reason | None, note: str) -> None:
@@ -93,7 +158,7 @@ def exclude(scope: Scope, registration: Registration, reason: Reason | None, not
         facts = {"code": registration.code, "reason": reason}
         notify(scope, auction, Letter.EXCLUSION, scope.now, [(registration.reader, facts)])
     else:
-        _confirm(scope, registration)
+        _confirm(scope, auction, [registration])
     recheck_conditions(scope, auction)
     event = Event.REGISTRATION_EXCLUDED if reason else Event.REGISTRATION_RESTORED
     record(scope, event, auction.id, investor=registration.code, term=reason, note=note)
@@ -129,20 +194,13 @@ def _require_limits(auction: Auction, shares: int) -> None:
         )
 
 
-def _apply(registration: Registration, application: Application) -> None:
-    if application.refund_account and not application.refund_bank:
-        raise Refused("Name the bank of the account.", "refund_bank")
-    if application.foreign and not application.refund_account:
-        raise Refused("A foreign investor needs a payment account in Vietnam.", "refund_account")
-    registration.foreign = application.foreign
-    registration.refund_bank, registration.refund_account = application.refund_bank, application.refund_account
-
-
-def _confirm(scope: Scope, registration: Registration) -> None:
-    auction = registration.auction
-    facts = {
-        "code": registration.code,
-        "shares": registration.shares,
-        "deposit": auction.terms.rulebook.deposit_up(registration.shares),
-    }
-    notify(scope, auction, Letter.REGISTRATION, scope.now, [(registration.reader, facts)])
+def _confirm(scope: Scope, auction: Auction, registrations: Sequence[Registration]) -> None:
+    deposit = auction.terms.rulebook.deposit_up
+    readers = [
+        (
+            r.reader,
+            {"code": r.code, "shares": r.shares, "deposit": deposit(r.shares), "incomplete": bool(r.missing_papers)},
+        )
+        for r in registrations
+    ]
+    notify(scope, auction, Letter.REGISTRATION, scope.now, readers)

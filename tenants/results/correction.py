@@ -7,10 +7,11 @@ from tenants.auctions.schedule import plan
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.ballots.keying import bid_book
+from tenants.ballots.count import bid_book
 from tenants.firms.scope import Scope
 from tenants.results.stored import lines_of, published_result
 from tenants.rules.refusal import Refused, require_text
+from tenants.rules.timetable import Milestone
 
 
 def begin_correction(scope: Scope, auction: Auction, reason: str) -> None:
@@ -24,6 +25,8 @@ def drop_correction(scope: Scope, auction: Auction) -> None:
     result = published_result(scope, auction)
     if result is None:
         raise Refused("No result has been published yet.")
+    if auction.settled_at and auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, auction.settled_at):
+        raise Refused("The payment deadline has been extended, so the settlement cannot stand. Match again.")
     for stored, (_, entry) in zip(scope.session.scalars(lines_of(result)), bid_book(scope, auction), strict=True):
         if replace(stored.entry, name=entry.name) != entry:
             raise Refused(

@@ -10,9 +10,11 @@ from tenants.auctions.schedule import schedule
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.ballots.keying import awaiting_keying, bid_book
+from tenants.ballots.count import bid_book, progress
+from tenants.ballots.rulings import open_matters
 from tenants.firms.scope import Scope
 from tenants.registrations.models import Registration
+from tenants.results.announcement import announcement_figures
 from tenants.results.models import ENTRY_COLUMNS, LINE_COLUMNS, Result, ResultLine
 from tenants.results.stored import latest_result
 from tenants.rules.book import Entry
@@ -25,15 +27,21 @@ def request_match(scope: Scope, auction: Auction, reason: str = "") -> None:
     assert scope.actor
     lock(scope, auction)
     move(auction, Move.REQUEST_MATCH)
-    if waiting := awaiting_keying(scope, auction):
+    if waiting := progress(scope, auction).waiting:
         raise Refused(
             "%(count)s received ballots are not keyed yet, the first being number %(first)s.",
             count=len(waiting),
             first=str(waiting[0].number),
         )
+    require_all_ruled(scope, auction)
     new_result(scope, auction).reason = require_text(reason, "reason") if auction.result_version else ""
     schedule(scope, auction, Work.MATCH, scope.now)
     record(scope, Event.MATCH_REQUESTED, auction.id)
+
+
+def require_all_ruled(scope: Scope, auction: Auction) -> None:
+    if matters := open_matters(scope, auction):
+        raise Refused("%(count)s matters are waiting for the committee's ruling.", count=len(matters))
 
 
 def new_result(scope: Scope, auction: Auction) -> Result:
@@ -67,6 +75,7 @@ def store_outcome(scope: Scope, auction: Auction, result: Result, book: Sequence
     if rows:
         scope.session.execute(sa.insert(ResultLine).execution_options(render_nulls=True), rows)
     result.failure, result.totals, result.matched_at = outcome.failure, asdict(outcome.summary), scope.now
+    result.figures = announcement_figures(book, outcome)
 
 
 def send_back(scope: Scope, auction: Auction, version: int, objection: str) -> None:

@@ -35,6 +35,7 @@ class Result(FirmOwned):
     reason: Mapped[str] = mapped_column(default="")  # why it corrects a published result
     failure: Mapped[Failure | None]
     totals: Mapped[Json] = mapped_column(default=dict)
+    figures: Mapped[Json] = mapped_column(default=dict)  # see `announcement_figures`
     matched_at: Mapped[datetime | None]
     objection: Mapped[str] = mapped_column(default="")  # why it was sent back; may mention prices
     approved_by_id: Mapped[int | None]

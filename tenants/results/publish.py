@@ -1,6 +1,7 @@
 """Publishing a result: its refunds and forfeitures, its letters and its deadlines, all at once."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import plan
@@ -9,20 +10,21 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.database.base import Json
 from tenants.firms.scope import Scope
+from tenants.money.balances import Balance, balances
 from tenants.money.ledger import restate, standing
 from tenants.money.models import Posting
 from tenants.money.receipts import refund_late_money, timely
 from tenants.notices.models import Letter
-from tenants.notices.outbox import notify, seller_of
-from tenants.results.matching import under_review
+from tenants.notices.outbox import notify, parties_of
+from tenants.results.matching import require_all_ruled, under_review
 from tenants.results.models import Result, ResultLine
-from tenants.results.stored import lines_of
+from tenants.results.stored import lines_of, published_result
 from tenants.rules.refusal import Refused
 from tenants.rules.rulebook import Rulebook
-from tenants.rules.settlement import settle_investor
+from tenants.rules.settlement import settle_investor, still_to_pay
 from tenants.rules.timetable import Milestone
 
-SETTLEMENT_POSTINGS = (Posting.COST, Posting.FINAL_FORFEIT, Posting.FINAL_REFUND)
+SETTLEMENT_POSTINGS = (Posting.COST, Posting.FINAL_FORFEIT, Posting.FINAL_REFUND, Posting.RECOVERY)
 
 
 def approve_result(scope: Scope, auction: Auction, version: int) -> None:
@@ -31,14 +33,16 @@ def approve_result(scope: Scope, auction: Auction, version: int) -> None:
     scope.require_second_person(result.requested_by_id)
     if not result.failure and not auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, scope.now):
         raise Refused("The payment deadline has passed. Send the result back and amend the timetable first.")
+    require_all_ruled(scope, auction)
     result.approved_by_id = scope.actor_id
     publish(scope, auction, result)
 
 
 def publish(scope: Scope, auction: Auction, result: Result) -> None:
     move(auction, Move.FAIL if result.failure else Move.PUBLISH_RESULT)
+    corrected = published_result(scope, auction)
     result.published_at = scope.now
-    auction.result_version = result.version
+    auction.result_version, auction.announced_result_at = result.version, scope.now
     auction.payments_confirmed_at = auction.settled_at = None
     lines = scope.session.scalars(lines_of(result)).all()
 
@@ -50,7 +54,10 @@ def publish(scope: Scope, auction: Auction, result: Result) -> None:
         for posting, amount in ((Posting.RESULT_FORFEIT, line.forfeit), (Posting.RESULT_REFUND, line.refund))
     ]
     restate(scope, auction, earlier, amounts, result.reason)
-    _write_letters(scope, auction, result, lines)
+    money = balances(scope, auction) if corrected else defaultdict(Balance)
+    if corrected:
+        _carry_over(scope, corrected, lines, money)
+    _write_letters(scope, auction, result, lines, money)
     refund_late_money(scope, auction, Posting.DEPOSIT)
     if result.failure:
         refund_late_money(scope, auction, Posting.PAYMENT)
@@ -59,27 +66,44 @@ def publish(scope: Scope, auction: Auction, result: Result) -> None:
     record(scope, event, auction.id, version=result.version, term=result.failure, reason=result.reason)
 
 
-def _write_letters(scope: Scope, auction: Auction, result: Result, lines: Sequence[ResultLine]) -> None:
+def _carry_over(scope: Scope, corrected: Result, lines: Sequence[ResultLine], money: Mapping[int, Balance]) -> None:
+    for before, line in zip(scope.session.scalars(lines_of(corrected)), lines, strict=True):
+        line.registration.overrefunded = max(-money[line.registration_id].refund_owed, 0)
+        if before.awards != line.awards:  # a refusal was of other shares, or of another price
+            line.registration.declined = 0
+
+
+def _write_letters(
+    scope: Scope, auction: Auction, result: Result, lines: Sequence[ResultLine], money: Mapping[int, Balance]
+) -> None:
     common = {"failure": result.failure, "correction": result.reason}
     paid = timely(scope, auction, Posting.PAYMENT)
     rulebook = auction.terms.rulebook
     readers = [
-        (line.registration.reader, common | _facts(rulebook, line, paid[line.registration_id])) for line in lines
+        (
+            line.registration.reader,
+            common | _facts(rulebook, line, paid[line.registration_id], money[line.registration_id]),
+        )
+        for line in lines
     ]
     notify(scope, auction, Letter.FAILURE if result.failure else Letter.RESULT, result.version, readers)
     totals = common | result.totals | {"forfeit": sum(line.forfeit for line in lines)}
     letter = Letter.SELLER_FAILURE if result.failure else Letter.SELLER_RESULT
-    notify(scope, auction, letter, result.version, [(seller_of(auction), totals)])
+    notify(scope, auction, letter, result.version, [(party, totals) for party in parties_of(scope, auction)])
 
 
-def _facts(rulebook: Rulebook, stored: ResultLine, paid: int) -> Json:
-    line = stored.line
+def _facts(rulebook: Rulebook, stored: ResultLine, paid: int, balance: Balance) -> Json:
+    line, declined, debt = stored.line, stored.registration.declined, stored.registration.overrefunded
     return {
         "code": stored.code,
         "registered": stored.registered,
         "deposit": stored.deposit,
         "paid": paid,
-        "if_silent": settle_investor(rulebook, line.awards, line.credit + paid, 0)._asdict(),
+        "declined": declined,
+        "overrefunded": debt,
+        "refunded": balance.refund_paid,
+        "owes": still_to_pay(rulebook, line.awards, line.credit + paid - debt, declined),
+        "if_silent": settle_investor(rulebook, line.awards, line.credit + max(paid - debt, 0), declined)._asdict(),
         "if_declined": rulebook.deposit_down(line.won),
         **{key: getattr(line, key) for key in ("status", "reason", "bids", "awards", "bid", "won", "value")},
         **{key: getattr(line, key) for key in ("forfeit", "credit", "refund", "due")},

@@ -38,12 +38,12 @@ def read_amount(text: str) -> int:
     return int(digits)
 
 
-def read_day(text: str) -> date:
+def read_day(text: str, years: range = YEARS) -> date:
     found = _DAY_FIRST.fullmatch(tidy(text)) or _ISO.fullmatch(tidy(text))
     if not found:
         raise Refused("Write the date as dd/mm/yyyy.")
-    if int(found["year"]) not in YEARS:
-        raise Refused("The year must be from %(first)s to %(last)s.", first=str(YEARS[0]), last=str(YEARS[-1]))
+    if int(found["year"]) not in years:
+        raise Refused("The year must be from %(first)s to %(last)s.", first=str(years[0]), last=str(years[-1]))
     try:
         return date(int(found["year"]), int(found["month"]), int(found["day"]))
     except ValueError:

@@ -16,7 +16,13 @@ class Refused(Exception):
         self.values = values
 
     def explain(self, translate: Callable[[str], str] = str) -> str:
-        return translate(self.message) % {name: _show(value) for name, value in self.values.items()}
+        return translate(self.message) % {
+            name: value.explain(translate) if isinstance(value, Refused) else _show(value)
+            for name, value in self.values.items()
+        }
+
+    def at(self, field: str) -> "Refused":
+        return Refused(self.message, field, **self.values)
 
     def __str__(self) -> str:
         return f"{self.field}: {self.explain()}" if self.field else self.explain()
@@ -42,3 +48,8 @@ def require_whole(value: object, field: str, least: int = 0, most: int = notatio
     if not least <= value <= most:
         raise Refused("%(value)s is not between %(least)s and %(most)s.", field, value=value, least=least, most=most)
     return value
+
+
+def require_past(at: datetime, now: datetime, field: str) -> None:
+    if at > now:
+        raise Refused("This is in the future: it is now %(now)s.", field, now=now)

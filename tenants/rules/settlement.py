@@ -31,6 +31,11 @@ def money_needed(rulebook: Rulebook, awards: Sequence[Bid], kept: int) -> int:
     return _cost(awards, kept) + rulebook.deposit_down(sum(award.quantity for award in awards) - kept)
 
 
+def still_to_pay(rulebook: Rulebook, awards: Sequence[Bid], money: int, declined: int) -> int:
+    wanted = max(sum(award.quantity for award in awards) - declined, 0)
+    return max(money_needed(rulebook, awards, wanted) - money, 0)
+
+
 def _cost(awards: Sequence[Bid], shares: int) -> int:
     cost = 0
     for award in awards:

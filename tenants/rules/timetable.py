@@ -11,9 +11,15 @@ from tenants.rules.workdays import Calendar
 
 
 class Milestone(StrEnum):
+    PRESS_DUE = "press_due"
     REGISTRATION_OPENS = "registration_opens"
     REGISTRATION_CLOSES = "registration_closes"
     DEPOSIT_DUE = "deposit_due"
+    ISSUE_DUE = "issue_due"
+    TOTALS_DUE = "totals_due"
+    FAILURE_NOTICE_DUE = "failure_notice_due"
+    EXCUSE_DUE = "excuse_due"
+    REISSUE_DUE = "reissue_due"
     POST_DUE = "post_due"
     HAND_DUE = "hand_due"
     BOX_OPENS = "box_opens"
@@ -23,11 +29,15 @@ class Milestone(StrEnum):
     NOTICES_DUE = "notices_due"
     REFUND_DUE = "refund_due"
     PAYMENT_DUE = "payment_due"
+    REMIT_DUE = "remit_due"
+    HANDOVER_DUE = "handover_due"
 
 
 M = Milestone
 BALLOT_DEADLINES = (M.POST_DUE, M.HAND_DUE, M.BOX_CLOSES)
 MAY_BE_MARKED_BEFORE = (M.REGISTRATION_CLOSES, M.DEPOSIT_DUE, *BALLOT_DEADLINES, M.PAYMENT_DUE)
+# The firm's own deadlines. The others are the investors' concern, and are published.
+INTERNAL = (M.PRESS_DUE, M.ISSUE_DUE, M.TOTALS_DUE, M.FAILURE_NOTICE_DUE, M.REMIT_DUE, M.HANDOVER_DUE)
 LONGEST_AUCTION = timedelta(days=730)
 
 
@@ -38,6 +48,9 @@ class Timetable:
 
     def __getitem__(self, milestone: Milestone) -> datetime:
         return self.instants[milestone]
+
+    def moved(self, changes: Mapping[Milestone, datetime]) -> "Timetable":
+        return Timetable({**self.instants, **changes}, self.before)
 
     def cutoff(self, deadline: Milestone) -> datetime:
         """The first instant that is late. Instants are kept to the second."""
@@ -62,6 +75,8 @@ class Timetable:
             (M.NOTICES_DUE, self.opening),
             (M.REFUND_DUE, self.opening),
             (M.PAYMENT_DUE, max(self.opening, self[M.PAYMENT_OPENS])),
+            (M.REMIT_DUE, self[M.PAYMENT_DUE]),
+            (M.HANDOVER_DUE, self[M.PAYMENT_DUE]),
         ):
             if self[later] <= earlier:
                 raise Refused("This must be later than %(earlier)s.", later, earlier=earlier)
@@ -72,32 +87,52 @@ class Timetable:
 
 @dataclass(frozen=True, kw_only=True)
 class Periods:
-    """Counts of working days, except for the notice, which may count calendar days."""
+    """Counts of working days, except where marked."""
 
     notice_days: int = 20
-    notice_in_working_days: bool = True
+    press_days: int = 20
+    notice_in_working_days: bool = True  # for both of the above
     deposit_lead_days: int = 0
+    issue_lead_days: int = 0  # calendar days
+    totals_lead_days: int = 2
+    failure_notice_days: int = 3
     result_notice_days: int = 3
     refund_days: int = 7
     payment_days: int = 10
     count_auction_day: bool = False
     grace_days: int = 1
+    remit_days: int = 5
+    handover_days: int = 10  # calendar days
 
     def __post_init__(self) -> None:
-        for key in ("notice_days", "deposit_lead_days", "grace_days"):
-            require_whole(getattr(self, key), key, 0, 90)
-        for key in ("result_notice_days", "refund_days", "payment_days"):
-            require_whole(getattr(self, key), key, 1, 90)
+        for key, value in vars(self).items():
+            if key.endswith("_days") and key != "notice_in_working_days":
+                may_be_zero = key in ("notice_days", "press_days", "grace_days") or "lead" in key
+                require_whole(value, key, 0 if may_be_zero else 1, 90)
 
-    def last_days(self, calendar: Calendar, auction_day: date) -> dict[Milestone, date]:
-        """The latest day that the regulation allows for each deadline that it counts."""
+    def last_days(self, calendar: Calendar, days: Mapping[Milestone, date]) -> dict[Milestone, date]:
+        """The latest day that the regulation allows for each deadline that it counts from one of `days`."""
+        auction = days[M.AUCTION]
         after = {
             M.NOTICES_DUE: self.result_notice_days,
             M.REFUND_DUE: self.refund_days,
             M.PAYMENT_DUE: self.payment_days,
         }
-        days = {m: calendar.shift(auction_day, n, self.count_auction_day) for m, n in after.items()}
-        return {M.DEPOSIT_DUE: calendar.shift(auction_day, -self.deposit_lead_days), **days}
+        last = {m: calendar.shift(auction, count, self.count_auction_day) for m, count in after.items()}
+        payment = days.get(M.PAYMENT_DUE, last[M.PAYMENT_DUE])
+        in_working_days = self.notice_in_working_days
+        return last | {
+            M.PRESS_DUE: calendar.shift(auction, -self.press_days)
+            if in_working_days
+            else auction - timedelta(self.press_days),
+            M.DEPOSIT_DUE: calendar.shift(auction, -self.deposit_lead_days),
+            M.ISSUE_DUE: auction - timedelta(self.issue_lead_days),
+            M.TOTALS_DUE: calendar.shift(auction, -self.totals_lead_days),
+            M.FAILURE_NOTICE_DUE: calendar.shift(days[M.REGISTRATION_CLOSES], self.failure_notice_days),
+            M.EXCUSE_DUE: auction - timedelta(1),
+            M.REMIT_DUE: calendar.shift(payment, self.remit_days),
+            M.HANDOVER_DUE: payment + timedelta(self.handover_days),
+        }
 
 
 def shift_instant(calendar: Calendar, at: datetime, days: int) -> datetime:
@@ -112,13 +147,23 @@ def propose(
     calendar: Calendar,
 ) -> dict[Milestone, datetime]:
     """`pattern` gives working days from the auction and a time; None takes the day from `periods`."""
-    counted = periods.last_days(calendar, auction_day)
-    return {
-        milestone: datetime.combine(
-            counted[milestone] if days is None else calendar.shift(auction_day, days), at, VIETNAM
-        )
-        for milestone, (days, at) in pattern.items()
-    }
+    fixed = {m: calendar.shift(auction_day, days) for m, (days, _) in pattern.items() if days is not None}
+    days = periods.last_days(calendar, fixed) | fixed
+    return {milestone: datetime.combine(days[milestone], at, VIETNAM) for milestone, (_, at) in pattern.items()}
+
+
+def reschedule(
+    timetable: Timetable, periods: Periods, calendar: Calendar, auction_day: date
+) -> dict[Milestone, datetime]:
+    """Each instant for another auction day. It keeps its time, and its count by the regulation or from the auction."""
+    days = {milestone: local_day(at) for milestone, at in timetable.instants.items()}
+    counted, old = periods.last_days(calendar, days), days[M.AUCTION]
+    pattern: dict[Milestone, tuple[int | None, time]] = {}
+    for milestone, day in days.items():
+        offset = calendar.count(old, day) - calendar.count(day - timedelta(1), old - timedelta(1))
+        by_count = counted.get(milestone) == day
+        pattern[milestone] = (None if by_count else offset, timetable[milestone].astimezone(VIETNAM).time())
+    return propose(auction_day, pattern, periods, calendar)
 
 
 def breaches(timetable: Timetable, periods: Periods, calendar: Calendar, announced: date) -> list[Refused]:
@@ -145,8 +190,9 @@ def breaches(timetable: Timetable, periods: Periods, calendar: Calendar, announc
         found.append(short)
     if not calendar.is_working(auction_day):
         found.append(Refused("%(day)s is not a working day.", M.AUCTION, day=auction_day))
-    for milestone, last in periods.last_days(calendar, auction_day).items():
-        day = local_day(timetable[milestone])
+    days = {milestone: local_day(at) for milestone, at in timetable.instants.items()}
+    for milestone, last in periods.last_days(calendar, days).items():
+        day = days[milestone]
         if day > last:
             found.append(Refused("The regulation allows until %(last)s at the latest.", milestone, last=last))
         elif day < last and milestone is M.PAYMENT_DUE:

@@ -42,6 +42,7 @@ class Failure(StrEnum):
 EXCLUSIONS = (Reason.CANCELLED, Reason.BARRED, Reason.PAPERS)
 PAPER_DEFECTS = (Reason.DAMAGED, Reason.UNSTAMPED, Reason.UNSIGNED, Reason.UNSEALED, Reason.ILLEGIBLE)
 FINDINGS = (Reason.NO_BALLOT, Reason.LATE, *PAPER_DEFECTS)
+BALLOT_VIOLATIONS = tuple(Reason)[tuple(Reason).index(Reason.NO_BALLOT) :]
 LANGUAGES = ("vi", "en")
 
 _LABELS: dict[str, tuple[str, str]] = {
@@ -51,7 +52,7 @@ _LABELS: dict[str, tuple[str, str]] = {
     Status.INVALID: ("Phiếu không hợp lệ", "Invalid ballot"),
     Status.VALID: ("Phiếu hợp lệ", "Valid ballot"),
     Reason.CANCELLED: ("Đã hủy đăng ký", "Registration cancelled"),
-    Reason.BARRED: ("Không được tham gia", "Barred from taking part"),
+    Reason.BARRED: ("Thuộc diện không được tham gia", "Barred from taking part"),
     Reason.PAPERS: ("Thiếu hồ sơ", "Papers missing"),
     Reason.REGISTRATION_LIMITS: ("Sai khối lượng đăng ký", "Registration outside the limits"),
     Reason.DEPOSIT_SHORT: ("Thiếu tiền đặt cọc", "Deposit short"),
@@ -65,7 +66,7 @@ _LABELS: dict[str, tuple[str, str]] = {
     Reason.INCOMPLETE: ("Không ghi giá hoặc khối lượng", "Price or quantity missing"),
     Reason.TOO_MANY_LEVELS: ("Ghi quá số mức giá", "Too many price levels"),
     Reason.WORDS_MISMATCH: ("Giá bằng chữ khác giá bằng số", "Words and figures differ"),
-    Reason.BELOW_STARTING_PRICE: ("Thấp hơn giá khởi điểm", "Below the starting price"),
+    Reason.BELOW_STARTING_PRICE: ("Giá đặt mua thấp hơn giá khởi điểm", "Price below the starting price"),
     Reason.PRICE_STEP: ("Sai bước giá", "Price off the price step"),
     Reason.VOLUME_STEP: ("Sai bước khối lượng", "Quantity off the volume step"),
     Reason.OVER_REGISTERED: ("Đặt mua vượt số đăng ký", "Bid for more than was registered"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State
-from tenants.auctions.schedule import plan
+from tenants.auctions.schedule import issue_documents, plan
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
@@ -33,7 +33,7 @@ def remind_winners(scope: Scope, auction: Auction) -> None:
         readers = [
             (p.registration.reader, {"code": p.registration.code, "won": p.line.won, "paid": p.paid, "owes": p.owes})
             for p in positions(scope, auction)
-            if p.line and p.owes
+            if p.line and p.line.won and p.owes
         ]
         occasion = f"{auction.result_version}/{timetable[Milestone.PAYMENT_DUE]}"
         notify(scope, auction, Letter.REMINDER, occasion, readers)
@@ -55,7 +55,7 @@ def enforce_payment(scope: Scope, auction: Auction) -> None:
     require_passed(scope, auction, Milestone.PAYMENT_DUE)
     result = published_result(scope, auction)
     assert result
-    concerned = [p for p in positions(scope, auction) if p.line and (p.line.won or p.paid)]
+    concerned = [p for p in positions(scope, auction) if p.line and (p.line.won or p.paid or p.recovered)]
     settled = [(position, work_out(scope, result, position, Standing.FINAL)) for position in concerned]
     scope.session.add_all(settlement for _, settlement in settled)
     move(auction, Move.SETTLE)
@@ -77,6 +77,7 @@ def work_out(scope: Scope, result: Result, position: Position, standing: Standin
         standing=standing,
         made_at=scope.now,
         paid=position.paid,
+        recovered=position.recovered,
         declined=registration.declined,
         **settled._asdict(),
     )
@@ -94,7 +95,7 @@ def book_settlements(
     amounts = [
         (row.registration_id, posting, amount)
         for _, row in settled
-        for posting, amount in zip(SETTLEMENT_POSTINGS, (row.cost, row.forfeit, row.refund), strict=True)
+        for posting, amount in zip(SETTLEMENT_POSTINGS, (row.cost, row.forfeit, row.refund, row.recovered), strict=True)
     ]
     restate(scope, auction, earlier, amounts, correction)
     readers = [
@@ -117,6 +118,7 @@ def book_settlements(
         "correction": correction,
     }
     notify(scope, auction, Letter.SELLER_SETTLEMENT, scope.now, [(seller_of(auction), facts)])
+    issue_documents(scope, auction)
 
 
 def shares_kept(scope: Scope, result: Result) -> int:

@@ -43,6 +43,7 @@ class Settlement(FirmOwned):
     standing: Mapped[Standing]
     made_at: Mapped[datetime]
     paid: Mapped[int]
+    recovered: Mapped[int]
     declined: Mapped[int]
     kept: Mapped[int]
     cost: Mapped[int]

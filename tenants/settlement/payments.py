@@ -4,35 +4,33 @@ from datetime import datetime
 
 from tenants.auctions.models import State
 from tenants.auctions.schedule import recheck_conditions
-from tenants.auctions.states import BOOK_OPEN, lock
+from tenants.auctions.states import BOOK_OPEN, CALLED_OFF, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
 from tenants.money.balances import balance_of
-from tenants.money.ledger import reverse, standing
+from tenants.money.ledger import post, reverse, standing
 from tenants.money.models import LedgerEntry, Posting
-from tenants.money.receipts import receive, refund_late_money
+from tenants.money.receipts import RETURNS, Receipt, receive, refund_late_money
 from tenants.registrations.models import Registration
 from tenants.results.stored import published_line
-from tenants.rules.refusal import Refused, require_text, require_whole
+from tenants.rules.refusal import Refused, require_past, require_text, require_whole
 from tenants.rules.timetable import Milestone
 from tenants.settlement.resettle import propose_resettlement
 
-TAKING_PAYMENTS = (State.COUNTING, State.MATCHING, State.REVIEW, State.PAYMENT, State.SETTLED, State.FAILED)
+TAKING_PAYMENTS = (State.COUNTING, State.MATCHING, State.REVIEW, State.PAYMENT, State.SETTLED, *CALLED_OFF)
 KEYED_BY_HAND = (Posting.DEPOSIT, Posting.PAYMENT, Posting.REFUND_ORDER, Posting.REFUND_PAYMENT)
 
 
-def record_payment(
-    scope: Scope, registration: Registration, amount: int, received_at: datetime, note: str = ""
-) -> LedgerEntry:
+def record_payment(scope: Scope, registration: Registration, receipt: Receipt) -> LedgerEntry:
     auction = registration.auction
     lock(scope, auction, TAKING_PAYMENTS)
-    entry = receive(scope, registration, Posting.PAYMENT, amount, received_at, note)
-    record(scope, Event.PAYMENT_RECORDED, auction.id, investor=registration.code, amount=amount)
-    if auction.state in (State.SETTLED, State.FAILED):
+    entry = receive(scope, registration, Posting.PAYMENT, receipt)
+    record(scope, Event.PAYMENT_RECORDED, auction.id, investor=registration.code, amount=receipt.amount)
+    if auction.settled_at or auction.state in CALLED_OFF:
         refund_late_money(scope, auction, Posting.PAYMENT)
-    if auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, received_at):
-        propose_resettlement(scope, registration, note, "note")
+    if auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, receipt.received_at):
+        propose_resettlement(scope, registration, receipt.note, "note")
     return entry
 
 
@@ -44,8 +42,7 @@ def decline_shares(scope: Scope, registration: Registration, shares: int, receiv
     if line is None or not line.awards:
         raise Refused("This investor won no shares.")
     require_whole(shares, "shares", 0, line.line.won)
-    if received_at > scope.now:
-        raise Refused("This is in the future: it is now %(now)s.", "received_at", now=scope.now)
+    require_past(received_at, scope.now, "received_at")
     if not auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, received_at):
         raise Refused("A refusal counts only if it arrived by the payment deadline.", "received_at")
     note = require_text(note, "note")
@@ -62,9 +59,11 @@ def reverse_entry(scope: Scope, entry: LedgerEntry, reason: str) -> None:
     reason = require_text(reason, "reason")
     if not scope.session.scalar(standing(auction, *KEYED_BY_HAND).where(LedgerEntry.id == entry.id)):
         raise Refused("This entry has already been reversed, or was not keyed by hand.")
-    sent_back = scope.session.scalars(standing(auction, Posting.LATE_REFUND).filter_by(receipt_id=entry.id)).all()
+    sent_back = scope.session.scalars(standing(auction, *RETURNS.values()).filter_by(receipt_id=entry.id)).all()
     if entry.posting is Posting.DEPOSIT and not sent_back and auction.state not in BOOK_OPEN:
-        raise Refused("The result rests on this, so only a correction of the result can change it.")
+        if auction.state not in CALLED_OFF:
+            raise Refused("The result rests on this, so only a correction of the result can change it.")
+        post(scope, registration, Posting.REFUND_CORRECTION, entry.amount, note=reason)
     reverse(scope, [*sent_back, entry], reason)
     if balance_of(scope, auction, registration.id).refund_ordered < 0:
         raise Refused("This refund has been paid. Reverse the payment first.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from tenants.auctions.models import Auction
+from tenants.auctions.models import Auction, State
 from tenants.firms.scope import Scope
 from tenants.money.balances import Balance, balances
 from tenants.money.deposits import entrants
@@ -16,8 +16,7 @@ from tenants.results.models import Result, ResultLine
 from tenants.results.stored import published_result
 from tenants.rules.eligibility import why_ineligible
 from tenants.rules.outcome import Line
-from tenants.rules.rulebook import Rulebook
-from tenants.rules.settlement import money_needed
+from tenants.rules.settlement import still_to_pay
 from tenants.rules.vocabulary import Reason
 from tenants.settlement.models import Settlement, Standing
 
@@ -28,7 +27,8 @@ class Position:
     balance: Balance
     deposit: int  # received in time
     ineligible: Reason | None
-    paid: int  # received in time
+    paid: int  # received in time, less what is recovered
+    recovered: int
     line: Line | None  # of the published result
     settlement: Settlement | None
     owes: int  # the rest of the deposit, or after the result the rest of the price
@@ -36,10 +36,6 @@ class Position:
 
 def settlements_of(result: Result, standing: Standing = Standing.FINAL) -> sa.Select[Settlement]:
     return sa.select(Settlement).filter_by(result_id=result.id, standing=standing).order_by(Settlement.id)
-
-
-def still_to_pay(rulebook: Rulebook, line: Line, paid: int, declined: int) -> int:
-    return max(money_needed(rulebook, line.awards, max(line.won - declined, 0)) - line.credit - paid, 0)
 
 
 def positions(scope: Scope, auction: Auction, only: Sequence[Registration] | None = None) -> list[Position]:
@@ -59,19 +55,24 @@ def positions(scope: Scope, auction: Auction, only: Sequence[Registration] | Non
 
     found = []
     for registration, entry in entrants(scope, auction, only):
+        recovered = min(paid[registration.id], registration.overrefunded)
         if line := lines.get(registration.id):
-            owes = (
-                0 if auction.settled_at else still_to_pay(rulebook, line, paid[registration.id], registration.declined)
-            )
+            has = line.credit + paid[registration.id] - registration.overrefunded
+            owes = 0 if auction.settled_at else still_to_pay(rulebook, line.awards, has, registration.declined)
         else:
-            owes = 0 if entry.excluded else max(rulebook.deposit_up(entry.registered) - entry.deposit, 0)
+            owes = (
+                0
+                if registration.excluded or auction.state is State.CANCELLED
+                else max(rulebook.deposit_up(entry.registered) - entry.deposit, 0)
+            )
         found.append(
             Position(
                 registration=registration,
                 balance=money[registration.id],
                 deposit=entry.deposit,
                 ineligible=why_ineligible(rulebook, entry),
-                paid=paid[registration.id],
+                paid=paid[registration.id] - recovered,
+                recovered=recovered,
                 line=line,
                 settlement=settlements.get(registration.id),
                 owes=owes,

@@ -35,7 +35,9 @@ def propose_resettlement(scope: Scope, registration: Registration, reason: str, 
         stale.standing = Standing.WITHDRAWN
     position = position_of(scope, registration)
     final = position.settlement
-    if (position.paid, registration.declined) == ((final.paid, final.declined) if final else (0, 0)):
+    if (position.paid + position.recovered, registration.declined) == (
+        (final.paid + final.recovered, final.declined) if final else (0, 0)
+    ):
         return
     if not reason:
         raise Refused("This changes a settlement already made. Say why, for the person who must approve it.", field)

@@ -5,11 +5,10 @@ import json
 import pytest
 
 from tenants.database.connection import connect
-from tenants.deadlines.jobs import auctions_with_work
 from tenants.settlement.deadline import confirm_payments
-from tests.support.browser import at_browser
-from tests.support.demo import daugia, eventually
-from tests.support.desk import SECOND, Desk, M
+from tests.support.browser import PAPERS, at_browser
+from tests.support.demo import daugia
+from tests.support.desk import SECOND, DeskWithWorkers, M
 
 
 def exported_and_checked(stack, firm, slug, out):
@@ -33,7 +32,18 @@ def test_in_the_browser(browser, stack, tmp_path):
                 "Account holder": "Bên Bán Thử",
             }
             | {"Seller's email": "seller@journey.example", "Shares offered": "1.000", "Starting price (đồng)": "10.000"}
+            | {
+                "Charter capital (đồng)": "50.000.000",
+                "Number of the decision issuing the regulation": "01/QĐ",
+                "Legal bases": "Luật Thử",
+            }
         )
+        for name, side in (("Trưởng Ban Thử", "The securities firm"), ("Ủy Viên Thử", "Issuer")):
+            staff.click("Committee", "Appoint a member")
+            staff.submit({"Name": name, "Represents": side})
+        for duty in ("The committee adopts the regulation", "The seller approves the regulation, disclosure and forms"):
+            staff.click("Overview", duty)
+            staff.submit()
         staff.click("Publish the auction")
         staff.submit({"I have checked the foreign cap against the law": True})
         staff.page.click("#advance-clock")
@@ -44,6 +54,7 @@ def test_in_the_browser(browser, stack, tmp_path):
             staff.submit(
                 {"Full name": f"Người Thử {number}", "Identity, passport or enterprise number": f"00000077700{number}"}
                 | {"Postal address": "Số 1 phố Thử", "Email": f"{number}@journey.example", "Shares registered": 600}
+                | PAPERS
             )
         assert "600.000 đồng" in stack.wait_for_mail("1@journey.example", "Xác nhận đăng ký")
 
@@ -60,18 +71,19 @@ def test_in_the_browser(browser, stack, tmp_path):
         staff.advance_clock_until("Registration closed")
 
         staff.log_in("committee", auction)
-        while staff.main.get_by_role("link", name="Check the conditions").count() < 2:  # until it is due next
+        while "Not before" in staff.main.inner_text():
             staff.page.click("#advance-clock")
             staff.click("Overview")
         staff.click("Check the conditions and open the auction")
         staff.sees("The conditions are met")
-        staff.submit()
+        staff.submit({"The box and its seal are intact": True, "Envelopes counted": 2})
 
-        staff.log_in("clerk", auction)
-        staff.click("Counting", "Key the ballots")
-        staff.submit({"Price in figures": "12.000", "Price in words": "muoi hai nghin", "Quantity": 600})
-        staff.submit({"Price in figures": "11.000", "Quantity": 600})
-        staff.click("Match the ballots")
+        for clerk in ("clerk", "clerk2"):
+            staff.log_in(clerk, auction)
+            staff.click("Counting", "Key the ballots")
+            staff.key(1, "12.000", 600, "muoi hai nghin")
+            staff.key(2, 11_000, 600)
+        staff.click("Counting", "Match the ballots")
         staff.submit()
         staff.sees("Result under review")  # the page follows the worker by itself
 
@@ -99,13 +111,6 @@ def test_in_the_browser(browser, stack, tmp_path):
         staff.sees("Điều 17")
     first, second = exported_and_checked(stack, "ivs", "cong-ty-hanh-trinh", tmp_path)["investors"]
     assert (first["settlement"]["kept"], second["settlement"]["forfeit"]) == (600, 400_000)
-
-
-class DeskWithWorkers(Desk):
-    """Leaves the jobs to the stack's own beat and worker."""
-
-    def work(self):
-        eventually(lambda: self.do("auditor", lambda scope, auction: auction.id not in auctions_with_work(scope)))
 
 
 @pytest.mark.parametrize(

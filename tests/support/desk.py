@@ -12,29 +12,38 @@ from sqlalchemy.orm import Session
 from tenants.auctions.calendar import firm_calendar
 from tenants.auctions.prepare import create_auction, edit_terms, find_auction, publish_auction
 from tenants.ballots.issue import ballot_of, issue_ballot, log_envelope
-from tenants.ballots.keying import key_ballot
-from tenants.ballots.models import Channel
-from tenants.ballots.opening import open_auction
+from tenants.ballots.keying import Reading, key_ballot, recount
+from tenants.ballots.models import Channel, Subject, Verdict
+from tenants.ballots.opening import conditions, open_auction
+from tenants.ballots.rulings import Ruling, open_matters, refer, rule
 from tenants.database.clock import move_clock
-from tenants.deadlines.jobs import run_due_jobs
-from tenants.documents.dossier import dossier
+from tenants.deadlines.jobs import auctions_with_work, run_due_jobs
+from tenants.documents.dossier import result_files
+from tenants.documents.render import render_next
 from tenants.files.bid_book import read_book, read_rulebook
 from tenants.firms.scope import Actor, enter, find_firm
 from tenants.firms.staff import add_user, list_staff
 from tenants.money.deposits import record_deposit
+from tenants.money.models import LedgerEntry
+from tenants.money.receipts import Receipt
+from tenants.money.refunds import confirm_refund, order_refund
 from tenants.notices.compose import compose
 from tenants.notices.models import Notice
+from tenants.registrations.application import Application
 from tenants.registrations.investors import Person
-from tenants.registrations.register import Application, find_registration, register
+from tenants.registrations.models import Paper
+from tenants.registrations.register import find_registration, register
 from tenants.results.matching import request_match
 from tenants.results.publish import approve_result
 from tenants.results.stored import latest_result
 from tenants.rules.book import Level
 from tenants.rules.outcome import determine
 from tenants.rules.timetable import Milestone
-from tenants.settlement.payments import record_payment
+from tenants.settlement.payments import record_payment, reverse_entry
 from tenants.settlement.positions import position_of
+from tests.support.demo import eventually
 from webapp.demo.firms import STAFF, staff_email
+from webapp.demo.formalities import approve_terms, unanimous
 
 M = Milestone
 SECOND = timedelta(seconds=1)
@@ -99,7 +108,7 @@ class Desk:
         self.go_to(at)
         self.work()
 
-    def draft(self, preset=None, grace_days=1, **rules):
+    def draft(self, preset=None, grace_days=1, procedure=None, **rules):
         """With no preset named, the firm's own, scaled down to round figures."""
         with self.acting("admin") as (scope, _):
             today = scope.now.date()
@@ -110,8 +119,10 @@ class Desk:
                 rules = {"shares_offered": 1000, "max_shares": 1000, "starting_price": 10_000, **rules}
             about = {"venue": "Phòng Thử", "bank": "Ngân hàng Thử", "account_number": "0000000000"}
             about |= {"account_holder": "Bên Bán Thử", "seller_email": f"seller@{self.slug}.example"}
+            about |= {"charter_capital": 10**9, "decision_number": "01/QĐ", "legal_bases": "Luật Thử"}
             edited = replace(
                 terms,
+                procedure=replace(terms.procedure, **procedure or {}),
                 particulars=replace(terms.particulars, **about),
                 rulebook=replace(terms.rulebook, **rules),
                 periods=replace(terms.periods, grace_days=grace_days),
@@ -120,37 +131,75 @@ class Desk:
 
     def announce(self, **options):
         self.draft(**options)
-        self.do("admin", publish_auction, cap_confirmed=True)
+        self.publish()
+
+    def publish(self, reason=""):
+        self.do("admin", approve_terms)
+        self.do("admin", publish_auction, True, reason)
         self.go_to(self.when(M.REGISTRATION_OPENS))
 
-    def register(self, number, shares, deposit=True, **details):
+    def register(self, number, shares, deposit=True, application=None, **details):
         person = {
             "name": f"Nhà Đầu Tư Thử {number}",
             "identity_number": f"{900_000 + number:012}",
             "email": f"{number}@{self.slug}.example",
             "address": "Số 1 phố Thử",
         }
-        application = Application(person=Person(**person | details), refund_bank="Thử", refund_account=f"00{number:08}")
-        self.do("clerk", register, application, shares)
+        form = {
+            "refund_bank": "Thử",
+            "refund_account": f"00{number:08}",
+            "papers": frozenset(Paper),
+            **(application or {}),
+        }
+        self.do("clerk", register, Application(person=Person(**person | details), **form), shares)
         if deposit:
             self.deposit(number, self.terms.rulebook.deposit_up(shares))
 
     def deposit(self, number, amount, at=None):
-        return self.do_for(number, "accountant", record_deposit, amount, at or self.now)
+        return self.do_for(
+            number, "accountant", record_deposit, Receipt(amount, at or self.now, from_account=f"00{number:08}")
+        )
 
     def pay(self, number, amount, at=None, note=""):
-        return self.do_for(number, "accountant", record_payment, amount, at or self.now, note)
+        return self.do_for(number, "accountant", record_payment, Receipt(amount, at or self.now, note))
+
+    def reverse(self, entry):
+        with self.acting("accountant") as (scope, _):
+            reverse_entry(scope, scope.session.scalar(sa.select(LedgerEntry).filter_by(id=entry.id)), "Nhập nhầm")
+
+    def refund(self, number):
+        owed = self.position(number).balance.refund_owed
+        self.do_for(number, "accountant", order_refund, owed)
+        self.do_for(number, "accountant", confirm_refund, owed, self.now)
 
     def hand_in(self, number):
         self.do_for(number, "clerk", issue_ballot)
         self.do_with_ballot(number, "clerk", log_envelope, Channel.HAND, self.now)
 
-    def key(self, number, quantity, price, words="", defect=None):
-        self.do_with_ballot(number, "clerk", key_ballot, [Level(price, quantity, words)], defect)
+    def key_as(self, login, number, quantity, price, words="", defect=None, looked_again=True):
+        return self.do_with_ballot(
+            number, login, key_ballot, Reading([Level(price, quantity, words)], defect), looked_again
+        )
+
+    def key(self, number, *paper):
+        for login in ("clerk", "clerk2"):
+            self.key_as(login, number, *paper)
+
+    def rekey(self, number, *paper):
+        self.do_with_ballot(number, "clerk", recount)
+        self.key(number, *paper)
+
+    def refer(self, number, subject, at=None):
+        return self.do_for(number, "clerk", refer, Subject(subject), "Nội dung thử", at or self.now)
+
+    def rule(self, verdict, **ruling):
+        with self.acting("committee") as (scope, auction):
+            ruling = {"article": 17, "ground": "Căn cứ thử", "poll": unanimous(scope, auction), **ruling}
+            rule(scope, open_matters(scope, auction)[0], Ruling(verdict=Verdict(verdict), **ruling))
 
     def open(self):
         self.work_at(self.terms.timetable.opening)
-        self.do("committee", open_auction)
+        self.do("committee", open_auction, self.do("committee", conditions).envelopes, True)
 
     def match(self, login="clerk", reason=""):
         self.do(login, request_match, reason)
@@ -179,6 +228,11 @@ class Desk:
     def settle(self):
         self.work_at(self.terms.grace_ends(M.PAYMENT_DUE))
 
+    def render_documents(self):
+        self.work()
+        while render_next(self.engine, self.firm):
+            pass
+
     def position(self, number):
         return self.do_for(number, "auditor", position_of)
 
@@ -192,8 +246,15 @@ class Desk:
 
     def checked_result(self):
         """The exported result, once it has been seen to agree with a fresh run on the exported book."""
-        files = self.do("auditor", dossier)
+        files = self.do("auditor", result_files)
         rulebook = read_rulebook(files["rulebook.toml"])
         result = json.loads(files["result.json"])
         assert determine(rulebook, read_book(files["book.csv"], rulebook).entries).to_json() == result
         return result
+
+
+class DeskWithWorkers(Desk):
+    """Leaves the jobs to the stack's own beat and worker."""
+
+    def work(self):
+        eventually(lambda: self.do("auditor", lambda scope, auction: auction.id not in auctions_with_work(scope)))

@@ -6,7 +6,7 @@ from babel.messages.extract import extract_from_dir
 
 ROOT = Path(__file__).parents[2]
 METHODS = [("**.py", "python"), ("templates/**.html", "jinja2.ext:babel_extract")]
-KEYWORDS = dict.fromkeys(("_", "_l", "gettext", "Refused"))
+KEYWORDS = dict.fromkeys(("_", "_l", "gettext", "Refused", "BadFile", "Outlying", "AlreadyRegistered"))
 
 
 def source_strings():

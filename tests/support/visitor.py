@@ -19,7 +19,7 @@ class Visitor:
     def form(self, path):
         """The values that a browser would send for the page's first form, untouched."""
         values = {}
-        for field in self.page(path).select_one("main form").select("[name]"):
+        for field in self.page(path).select_one("main form:not(#scanner)").select("[name]"):
             if field.name == "select":
                 values[field["name"]] = (field.select_one("[selected]") or field.option)["value"]
             elif field.get("type") != "checkbox" or field.has_attr("checked"):

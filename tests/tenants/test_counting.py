@@ -1,11 +1,13 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
 
-from tenants.ballots.issue import issue_ballot, log_envelope
+from tenants.ballots.count import bid_book, progress
+from tenants.ballots.issue import find_ballot, issue_ballot, log_envelope, replace_ballot
+from tenants.ballots.keying import Outlying, Reading
 from tenants.ballots.models import Channel
-from tenants.ballots.opening import excuse, open_auction
-from tenants.results.correction import begin_correction, drop_correction
+from tenants.ballots.opening import open_auction
 from tenants.results.matching import request_match, send_back
 from tenants.results.publish import approve_result
 from tenants.rules.refusal import Refused
@@ -36,7 +38,7 @@ class TestEnvelopes:
     def test_none_is_opened_while_the_box_is_still_open(self, desk):
         desk.work_at(desk.when(M.AUCTION) + timedelta(minutes=1))
         with pytest.raises(Refused, match=r"not be opened before .* 10:45"):
-            desk.do("committee", open_auction)
+            desk.do("committee", open_auction, 2, True)
 
     def test_post_that_arrives_on_the_stroke_of_a_before_deadline_is_late(self, desk):
         desk.open()
@@ -56,21 +58,137 @@ class TestEnvelopes:
         desk.key(3, 600, 20_000)
         assert finish(desk)["won"] == 600
 
-    def test_an_excused_investor_gets_the_deposit_back(self, desk):
-        with pytest.raises(Refused, match="nothing to excuse"):
-            desk.do_for(1, "committee", excuse, "Bão")
-        desk.do_for(3, "committee", excuse, "Bão")
+    def test_the_count_on_the_table_must_agree_with_the_log(self, desk):
+        desk.work_at(desk.terms.timetable.opening)
+        with pytest.raises(Refused, match="The log has 2"):
+            desk.do("committee", open_auction, 3, True)
+
+    def test_a_lost_ballot_is_replaced_and_counts_for_nothing_if_it_turns_up(self, desk):
+        with desk.acting("clerk") as (scope, auction):
+            assert replace_ballot(scope, find_ballot(scope, auction, 3), True, "Đơn").number == 4
+        with pytest.raises(Refused, match="void"), desk.acting("clerk") as (scope, auction):
+            log_envelope(scope, find_ballot(scope, auction, 3), Channel.HAND, scope.now)
+        with desk.acting("clerk") as (scope, auction):
+            log_envelope(scope, find_ballot(scope, auction, 3), Channel.POST, scope.now)
         desk.open()
-        third = finish(desk)
+        assert desk.do("clerk", progress).set_aside == 1
+        assert finish(desk)["reason"] == "no_ballot"
+
+    def test_ivs_stops_replacing_lost_ballots_a_quarter_of_an_hour_before_the_box_closes(self, desk):
+        desk.work_at(desk.when(M.BOX_CLOSES) - timedelta(minutes=14))
+        with pytest.raises(Refused, match=r"only until .* 10:30"):
+            desk.do_with_ballot(3, "clerk", replace_ballot, True, "Đơn")
+        assert desk.do_with_ballot(3, "clerk", replace_ballot, False, "Đơn").number == 4
+
+    def test_a_proxy_casts_only_with_that_power(self, desk):
+        with pytest.raises(Refused, match="No power of attorney"):
+            desk.do_with_ballot(3, "clerk", log_envelope, Channel.HAND, desk.now, by_proxy=True)
+
+    def test_an_excused_investor_gets_the_deposit_back(self, desk):
+        desk.refer(3, "force_majeure")
+        desk.open()
+        with pytest.raises(Refused, match="waiting for the committee"):
+            finish(desk)
+        desk.rule("excused")
+        desk.match()
+        desk.approve()
+        third = desk.checked_result()["investors"][2]
         assert (third["status"], third["refund"]) == ("excused", 600_000)
+
+    def test_a_timely_ballot_needs_no_excuse_and_ends_one(self, desk):
+        desk.refer(3, "force_majeure")
+        desk.rule("excused")
+        desk.do_with_ballot(3, "clerk", log_envelope, Channel.HAND, desk.now)
+        assert not desk.position(3).registration.excused
+        desk.refer(3, "force_majeure")
+        with pytest.raises(Refused, match="nothing to excuse"):
+            desk.rule("excused")
+
+    def test_a_notice_on_the_day_itself_needs_the_sellers_consent(self, desk):
+        desk.open()
+        desk.refer(3, "force_majeure")
+        with pytest.raises(Refused, match="came after its deadline"):
+            desk.rule("excused")
 
 
 def test_an_excuse_needs_the_sellers_consent_where_the_regulation_has_none(engine):
     desk = Desk(engine, "phugia")
     desk.announce()
     desk.register(1, 600)
-    with pytest.raises(Refused, match="seller_consent"):
-        desk.do_for(1, "committee", excuse, "Bão")
+    desk.refer(1, "force_majeure")
+    with pytest.raises(Refused, match="seller_opinion"):
+        desk.rule("excused")
+    desk.rule("excused", seller_opinion="Công văn 1")
+    assert desk.position(1).registration.excused
+
+
+def test_two_people_key_each_ballot_and_a_third_settles_a_difference(desk):
+    desk.up_to_counting()
+    assert desk.key_as("clerk", 1, 600, 12_000) == "once"
+    with pytest.raises(Refused, match="someone else"):
+        desk.key_as("clerk", 1, 600, 12_000)
+    assert desk.key_as("clerk2", 1, 600, 12_000, "Mười hai ngàn") == "keyed", "spelling is no difference"
+
+    with pytest.raises(Refused, match="Clerks key"):
+        desk.key_as("committee", 2, 600, 11_000)
+    desk.key_as("clerk", 2, 600, 11_000)
+    assert desk.key_as("clerk2", 2, 600, 17_000) == "differs"
+    with pytest.raises(Refused, match="someone else"):
+        desk.key_as("clerk2", 2, 600, 11_000)
+    assert desk.key_as("committee", 2, 600, 11_700) == "keyed"
+    assert desk.do("clerk", bid_book)[1][1].levels[0].price == 11_700
+
+
+def test_one_keying_is_enough_where_the_auction_says_so(desk):
+    desk.up_to_counting(procedure={"double_keying": False})
+    assert desk.key_as("clerk", 1, 600, 12_000) == "keyed"
+
+
+def test_clerks_who_save_one_ballot_at_once_are_its_first_and_second_readers(desk):
+    desk.up_to_counting()
+    with ThreadPoolExecutor() as pool:
+        outcomes = pool.map(lambda login: desk.key_as(login, 1, 600, 12_000), ("clerk", "clerk2"))
+    assert sorted(outcomes) == ["keyed", "once"]
+
+
+@pytest.mark.parametrize("price", [14_800_000, 1_000])
+def test_an_outlying_price_needs_a_second_look_and_then_stands(desk, price):
+    desk.up_to_counting()
+    with pytest.raises(Outlying):
+        desk.key_as("clerk", 1, 600, price, looked_again=False)
+    desk.key(1, 600, price)
+    assert desk.do("clerk", bid_book)[0][1].levels[0].price == price
+
+
+def test_the_committee_rules_on_a_doubtful_ballot_and_only_it_can_reopen_that(desk):
+    desk.up_to_counting()
+    desk.refer(1, "ballot")
+    with pytest.raises(Refused, match="waiting for the committee"):
+        desk.key(1, 600, 12_000)
+    desk.rule("read", article=10, reading=Reading([], Reason.UNSIGNED))
+    assert desk.do("clerk", bid_book)[0][1].finding == "unsigned"
+    with pytest.raises(Refused, match="only a committee member"):
+        desk.rekey(1, 600, 12_000)
+
+
+def test_an_unlisted_violation_goes_to_the_seller_first(desk):
+    desk.up_to_counting()
+    desk.refer(3, "violation")
+    with pytest.raises(Refused, match="seller's opinion"):
+        desk.rule("excluded")
+    desk.rule("excluded", seller_opinion="Công văn 1")
+    assert desk.position(3).ineligible == "barred"
+
+
+def test_a_complaint_is_heard_during_the_auction_only(desk):
+    desk.up_to_review()
+    desk.refer(3, "complaint")
+    with pytest.raises(Refused, match="waiting for the committee"):
+        desk.approve()
+    desk.rule("answered")
+    desk.approve()
+    desk.go_to(desk.now + timedelta(days=1))
+    assert desk.refer(3, "complaint").verdict == "out_of_time"
 
 
 def test_matching_waits_for_every_received_ballot(desk):
@@ -102,7 +220,7 @@ def test_nothing_is_booked_or_sent_until_a_second_person_approves(desk):
 def test_an_approval_binds_only_the_version_that_was_seen(desk):
     desk.up_to_review()
     desk.do("committee", send_back, 1, "Xem lại phiếu 3")
-    desk.key(3, 200, 15_000)
+    desk.rekey(3, 200, 15_000)
     desk.match()
     with pytest.raises(Refused, match="matched again"):
         desk.do("committee", approve_result, 1)
@@ -126,34 +244,3 @@ def test_the_result_letter_says_what_silence_costs_and_how_to_decline(engine):
         "Để từ chối",
     ):
         assert fact in letter
-
-
-def test_a_correction_is_a_new_version_that_rebooks_only_what_differs(desk):
-    desk.up_to_payment()
-    desk.pay(1, 6_600_000)
-    first = desk.checked_result()
-    desk.do("committee", begin_correction, "Nhập sai phiếu 3")
-    desk.key(3, 200, 11_500)
-    assert desk.checked_result() == first, "the published result stands meanwhile"
-    with pytest.raises(Refused, match="003 no longer agrees"):
-        desk.do("committee", drop_correction)
-    with pytest.raises(Refused, match="reason"):
-        desk.match()
-
-    desk.match(reason="Nhập sai phiếu 3")
-    desk.approve()
-    assert [line["won"] for line in desk.checked_result()["investors"]] == [600, 200, 200]
-    assert [desk.position(n).balance.refund_owed for n in (1, 2, 3)] == [0, 400_000, 0]
-    assert "Đính chính" in desk.letters("result", 3)[1]
-    desk.settle()
-    assert desk.checked_result()["investors"][0]["settlement"]["kept"] == 600
-
-
-def test_a_dropped_correction_resumes_the_deadlines_that_it_paused(desk):
-    desk.up_to_payment()
-    desk.do("committee", begin_correction, "Nghi nhập sai")
-    desk.settle()
-    assert desk.state == "counting"
-    desk.do("committee", drop_correction)
-    desk.work()
-    assert desk.state == "settled"

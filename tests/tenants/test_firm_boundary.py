@@ -7,9 +7,15 @@ from sqlalchemy.orm import Session
 
 from tenants.database.clock import move_clock
 from tenants.database.connection import connect, require_confined
+from tenants.documents.issue import issue_for
+from tenants.documents.models import Template
+from tenants.firms.files import store_upload
 from tenants.migrations.upgrade import full_metadata
+from tenants.registrations.barred import bar
+from tenants.registrations.register import attach
 from tenants.rules.refusal import Refused
 from tests.support.desk import Desk
+from webapp.demo.formalities import SCAN
 
 SHARED = {"firms", "installation", "alembic_version"}
 
@@ -17,6 +23,14 @@ SHARED = {"firms", "installation", "alembic_version"}
 def firm_tables(owner):
     tables = owner.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'").fetchall()
     return sorted({name for (name,) in tables} - SHARED)
+
+
+def fill_remaining_tables(desk):
+    """Rows of the kinds that the demo has none of."""
+    desk.do("admin", bar, "Người Thử", "", "Kiểm toán viên")
+    desk.do_for(1, "clerk", attach, "Căn cước", *SCAN)
+    desk.do_for(1, "clerk", issue_for, Template.BALLOT)
+    desk.do("clerk", lambda scope, _: store_upload(scope, "investors", "a.csv", b"a,b"))
 
 
 @pytest.fixture
@@ -43,10 +57,11 @@ def test_every_other_table_has_a_forced_policy_and_foreign_keys_that_carry_the_f
 
 
 @pytest.mark.demo_data
-def test_one_firm_can_neither_read_nor_change_another_in_any_table(database, owner):
+def test_one_firm_can_neither_read_nor_change_another_in_any_table(database, engine, owner):
     ivs, phugia = (owner.execute("SELECT id FROM firms WHERE slug = %s", [s]).fetchone()[0] for s in ("ivs", "phugia"))
     owner.execute("INSERT INTO submissions (firm_id, key, at, answer) VALUES (%s, 'k', now(), '')", [ivs])
     owner.execute("INSERT INTO calendar_days (firm_id, day, worked, note) VALUES (%s, '2030-01-02', false, '')", [ivs])
+    fill_remaining_tables(Desk(engine, slug="det-may-mau"))
     with psycopg.connect(database.url, autocommit=True) as application:
         for table in firm_tables(owner):
             (row,) = owner.execute(f"SELECT to_json(t)::text FROM {table} t WHERE firm_id = {ivs} LIMIT 1").fetchone()
@@ -105,6 +120,7 @@ def test_a_role_that_could_bypass_the_policies_is_refused(database, owner, power
         "UPDATE ledger_entries SET amount = amount + 1",
         "DELETE FROM ledger_entries",
         "DELETE FROM audit_events",
+        "UPDATE files SET content = ''",
         "UPDATE result_lines SET refund = 0",
         "UPDATE results SET totals = '{}' WHERE published_at IS NOT NULL",
         "UPDATE terms_versions SET content = '{}' WHERE published_at IS NOT NULL",

@@ -8,11 +8,10 @@ import pytest
 import sqlalchemy as sa
 from aiosmtpd.controller import Controller
 
-from tenants.auctions.prepare import edit_terms, publish_auction
+from tenants.auctions.prepare import edit_terms
 from tenants.notices.deliver import deliver_batch
 from tenants.notices.models import Notice
 from tenants.registrations.correspondence import mark_posted, resend
-from tests.support.desk import M
 
 
 class Server:
@@ -112,8 +111,7 @@ def test_a_users_text_cannot_add_a_header(desk, smtp, send):
     desk.draft()
     issuer = "=?utf-8?q?A=0D=0ABcc:_x@trial.example?= {{ 7 * 7 }}"
     desk.do("admin", edit_terms, replace(desk.terms, particulars=replace(desk.terms.particulars, issuer=issuer)))
-    desk.do("admin", publish_auction, True)
-    desk.go_to(desk.when(M.REGISTRATION_OPENS))
+    desk.publish()
     desk.register(1, 600)
     send()
     (message,) = smtp.accepted

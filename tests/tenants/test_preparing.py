@@ -6,22 +6,22 @@ import pytest
 from tenants.auctions.calendar import declare_day
 from tenants.auctions.prepare import edit_terms, publish_auction, timetable_warnings
 from tenants.auctions.presets import PRESETS
+from tenants.changes.amendments import approve_amendment, propose_amendment, reject_amendment, versions
 from tenants.files.bid_book import read_rulebook
-from tenants.registrations.amendments import approve_amendment, propose_amendment, reject_amendment, versions
 from tenants.rules.notation import instant
 from tenants.rules.refusal import Refused
-from tenants.rules.timetable import Timetable, breaches
+from tenants.rules.timetable import breaches, reschedule
 from tenants.rules.workdays import Calendar, public_holidays
 from tests.support.desk import SECOND, M
 from tests.tenants.files.test_bid_book import CASES
+from webapp.demo.formalities import approve_terms
 
 TET_2014 = frozenset(date(2014, 1, 28) + timedelta(days) for days in range(9))
 CALENDAR = Calendar(frozenset(public_holidays([2013, 2014, 2018])) | TET_2014)
 
 
 def moved(terms, **instants):
-    changed = {M(key): at for key, at in instants.items()}
-    return replace(terms, timetable=Timetable({**terms.timetable.instants, **changed}, terms.timetable.before))
+    return replace(terms, timetable=terms.timetable.moved({M(key): at for key, at in instants.items()}))
 
 
 @pytest.mark.parametrize("preset", PRESETS)
@@ -60,6 +60,7 @@ def test_publishing_needs_the_cap_confirmed_and_a_reason_for_a_broken_period(des
     desk.draft()
     desk.do("admin", edit_terms, moved(desk.terms, refund_due=desk.when(M.REFUND_DUE) + timedelta(days=14)))
     assert [w.field for w in desk.do("admin", timetable_warnings, desk.terms)] == ["refund_due"]
+    desk.do("admin", approve_terms)
     with pytest.raises(Refused, match="cap_confirmed"):
         desk.do("admin", publish_auction, False, "Bên bán yêu cầu")
     with pytest.raises(Refused, match="Record why"):
@@ -117,3 +118,26 @@ def test_what_has_taken_effect_cannot_be_amended(desk):
         desk.do("admin", propose_amendment, replace(terms, rulebook=replace(terms.rulebook, price_step=500)), "Thử")
     with pytest.raises(Refused, match="post_due: This time has passed"):
         desk.do("admin", propose_amendment, moved(terms, post_due=desk.now + timedelta(hours=1)), "Thử")
+
+
+def test_the_rules_of_a_ballot_are_fixed_once_one_is_handed_in(desk):
+    desk.announce()
+    desk.register(1, 600)
+    desk.hand_in(1)
+    dearer = replace(desk.terms, rulebook=replace(desk.terms.rulebook, starting_price=10_050))
+    with pytest.raises(Refused, match="starting_price: Ballots have been handed in"):
+        desk.do("admin", propose_amendment, dearer, "Thử")
+
+
+def test_deposits_that_close_three_days_before_phu_gias_auction_draw_a_warning():
+    terms = PRESETS["phugia"].terms("A", "B", date(2018, 4, 10), CALENDAR)
+    late = moved(terms, deposit_due=terms.timetable[M.AUCTION] - timedelta(days=3))
+    assert [w.field for w in breaches(late.timetable, late.periods, CALENDAR, date(2018, 3, 9))] == ["deposit_due"]
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_choosing_another_day_proposes_what_a_new_auction_on_that_day_would_get(preset):
+    terms = PRESETS[preset].terms("A", "B", date(2018, 4, 10), CALENDAR)
+    for day in (date(2018, 5, 2), date(2018, 6, 15), date(2018, 4, 9)):
+        expected = PRESETS[preset].terms("A", "B", day, CALENDAR).timetable.instants
+        assert reschedule(terms.timetable, terms.periods, CALENDAR, day) == expected

@@ -46,7 +46,7 @@ def test_the_registration_letter_says_what_to_pay_where_and_by_when(desk):
     desk.announce()
     desk.register(1, 600, language="en")
     (letter,) = desk.letters("registration", 1)
-    for fact in ("600 shares", "600.000 đồng", "0000000000", f"by {desk.when(M.DEPOSIT_DUE):%d/%m/%Y} 15:30"):
+    for fact in ("600 shares", "600,000 đồng", "0000000000", f"by {desk.when(M.DEPOSIT_DUE):%d/%m/%Y} 15:30"):
         assert fact in letter
 
 
@@ -67,7 +67,7 @@ def test_an_auction_with_one_investor_fails_at_the_close_and_refunds(desk):
     assert (desk.state, desk.position(1).balance.refund_owed) == ("failed", 600_000)
     assert desk.checked_result()["failure"] == "too_few_investors"
     assert "600.000 đồng" in desk.letters("failure", 1)[0]
-    assert len(desk.letters("seller_failure")) == 1
+    assert len(desk.letters("seller_failure")) == 2, "the seller and the issuer"
 
     desk.pay(1, 5_000)
     assert desk.position(1).balance.refund_owed == 605_000
@@ -118,5 +118,18 @@ def test_barring_an_investor_after_the_close_can_still_fail_the_auction(desk):
     desk.work_at(desk.when(M.AUCTION))
     desk.do_for(2, "committee", exclude, Reason.BARRED, "Kiểm toán viên của doanh nghiệp")
     desk.work()
+    assert desk.state == "closed", "a slip can still be mended"
+    desk.work_at(desk.now + timedelta(hours=1))
     assert desk.state == "failed"
     assert "không được tham gia" in desk.letters("exclusion", 2)[0]
+
+
+def test_a_deposit_miskeyed_in_a_failed_auction_can_be_put_right(desk):
+    desk.announce()
+    desk.register(1, 600, deposit=False)
+    typo = desk.deposit(1, 6_000_000)
+    desk.work_at(desk.when(M.REGISTRATION_CLOSES) + SECOND)
+    desk.reverse(typo)
+    desk.deposit(1, 600_000, at=typo.value_at)
+    assert (desk.position(1).balance.refund_owed, desk.position(1).balance.held) == (600_000, 0)
+    desk.checked_result()

@@ -5,20 +5,14 @@ import sqlalchemy as sa
 
 from tenants.auctions.schedule import refund_warning_at
 from tenants.money.balances import total_balance
-from tenants.money.models import LedgerEntry
 from tenants.money.refunds import confirm_refund, order_refund
 from tenants.rules.refusal import Refused
 from tenants.settlement.deadline import confirm_payments
-from tenants.settlement.payments import decline_shares, reverse_entry
+from tenants.settlement.payments import decline_shares
 from tenants.settlement.resettle import approve_resettlement, pending_resettlements
 from tests.support.desk import SECOND, M
 
 DUE_FROM_FIRST = 6_600_000  # 600 shares at 12,000, less the deposit
-
-
-def reverse(desk, entry):
-    with desk.acting("accountant") as (scope, _):
-        reverse_entry(scope, scope.session.scalar(sa.select(LedgerEntry).filter_by(id=entry.id)), "Nhập nhầm")
 
 
 def approve_pending(desk, login):
@@ -103,7 +97,7 @@ def test_a_timely_payment_found_later_reverses_the_forfeiture_on_approval(desk):
 def test_reversing_the_found_payment_withdraws_the_proposal(desk):
     desk.up_to_payment()
     desk.settle()
-    reverse(desk, desk.pay(1, DUE_FROM_FIRST, at=desk.when(M.PAYMENT_DUE), note="Sót"))
+    desk.reverse(desk.pay(1, DUE_FROM_FIRST, at=desk.when(M.PAYMENT_DUE), note="Sót"))
     assert desk.do("committee", pending_resettlements) == []
     assert desk.position(1).balance.held == 0
 
@@ -113,10 +107,10 @@ def test_money_after_the_settlement_is_refunded_at_once_and_a_reversal_undoes_bo
     desk.settle()
     entry = desk.pay(1, DUE_FROM_FIRST)
     assert desk.position(1).balance.refund_owed == DUE_FROM_FIRST
-    reverse(desk, entry)
+    desk.reverse(entry)
     assert (desk.position(1).balance.refund_owed, desk.position(1).balance.held) == (0, 0)
     with pytest.raises(Refused, match="already been reversed"):
-        reverse(desk, entry)
+        desk.reverse(entry)
 
 
 def test_a_refund_is_owed_then_ordered_then_paid(desk):
@@ -155,3 +149,14 @@ def test_after_downtime_everything_is_caught_up_once_and_no_stale_reminder_goes_
         desk.do("admin", lambda scope, _: scope.session.execute(sa.text("UPDATE jobs SET done_at = NULL")))
     assert desk.do("auditor", total_balance).forfeited == 1_000_000
     assert [len(desk.letters(kind)) for kind in ("reminder", "settlement", "refund_warning")] == [0, 2, 2]
+
+
+def test_a_late_deposit_is_refunded_and_watched_like_the_others(desk):
+    desk.up_to_payment()
+    desk.refund(2)
+    desk.refund(3)
+    desk.deposit(1, 70_000)
+    desk.work_at(refund_warning_at(desk.terms))
+    assert "70.000 đồng" in desk.letters("refund_warning")[0]
+    desk.settle()
+    assert desk.state == "settled"

@@ -5,11 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from babel.messages.pofile import read_po
+from bs4 import BeautifulSoup
 
+from tenants.files.sheets import read_sheets
 from tenants.rules.notation import exact_instant
+from tests.support.desk import Desk
 from tests.support.source_strings import source_strings
 from tests.support.visitor import Visitor, errors
 from webapp.languages import CATALOGUE
+from webapp.staff.spreadsheets import OF_AN_AUCTION, OF_THE_FIRM
 
 AUCTION = "/ivs/staff/auctions/trial"
 DEPOSIT = f"{AUCTION}/investors/1/deposit"
@@ -81,6 +85,7 @@ def test_a_draft_is_not_public_and_a_result_names_nobody(app, desk):
     desk.up_to_payment()
     page = Visitor(app).page("/ivs/auctions/held").text
     assert "11.600" in page and "Nhà Đầu Tư" not in page
+    desk.render_documents()
     dossier = Visitor(app, desk.staff["auditor"]).client.get("/ivs/staff/auctions/held/dossier.zip")
     assert {"rulebook.toml", "book.csv", "result.json"} <= set(zipfile.ZipFile(io.BytesIO(dossier.data)).namelist())
 
@@ -100,3 +105,30 @@ def test_every_string_has_a_vietnamese_translation_with_the_same_blanks():
     assert set(catalogue) == set(source_strings())
     for english, vietnamese in catalogue.items():
         assert vietnamese and set(re.findall(r"%\S{0,30}?s", english)) == set(re.findall(r"%\S{0,30}?s", vietnamese))
+
+
+def test_a_scanned_identity_card_fills_the_form_and_saves_nothing(app, desk):
+    desk.announce()
+    clerk, path = Visitor(app, desk.staff["clerk"]), f"{AUCTION}/investors/new"
+    card = "000000000123|000000123|Trần Thị Thử|29021960|Nữ|Số 1, phố Thử|01012022||"
+    page = BeautifulSoup(
+        clerk.client.post(path, data={"csrf_token": clerk.csrf_token(), "scan": card}).text, "html.parser"
+    )
+    filled = [page.find(id=name)["value"] for name in ("name", "identity_number", "former_number", "born_on")]
+    assert filled == ["Trần Thị Thử", "000000000123", "000000123", "29/02/1960"]
+    assert desk.letters("registration") == []
+    assert "not the QR code" in clerk.client.post(path, data={"csrf_token": clerk.csrf_token(), "scan": "1|2"}).text
+
+
+@pytest.mark.demo_data
+def test_every_list_exports_with_numbers_as_text_and_no_formula(app, engine):
+    desk = Desk(engine, slug="det-may-mau")
+    desk.register(10, 600, name="=1+1", address="<r><t>x</t></r>")
+    visitor = Visitor(app, desk.staff["auditor"])
+    paths = [f"auctions/seatecco/{sheet}" for sheet in OF_AN_AUCTION] + [*OF_THE_FIRM, "auctions/det-may-mau/investors"]
+    for path in paths:
+        data = visitor.client.get(f"/ivs/staff/{path}.xlsx").data
+        assert b"<f>" not in zipfile.ZipFile(io.BytesIO(data)).read("xl/worksheets/sheet1.xml")
+        rows = next(read_sheets(data))
+        assert len(rows) > 1 or path.endswith("barred"), path
+    assert {"010", "=1+1", "000000900010", "0000000010", "<r><t>x</t></r>"} <= set(rows[-1])

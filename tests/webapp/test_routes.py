@@ -5,19 +5,33 @@ import pytest
 from bs4 import BeautifulSoup
 
 from tenants.auctions.prepare import list_auctions
+from tenants.ballots.models import Subject
+from tenants.ballots.rulings import refer
+from tenants.files.sheets import read_sheets
 from tenants.firms.permissions import Permission
 from tenants.rules.refusal import Refused
 from tests.support.desk import Desk
 from tests.support.visitor import Visitor
-from tests.tenants.test_firm_boundary import firm_tables
+from tests.tenants.test_firm_boundary import fill_remaining_tables, firm_tables
 from webapp.app import create_app
+from webapp.staff.spreadsheets import OF_AN_AUCTION
 
 # For each kind of id in an address: a query for one of the firm's, given the auction.
 IDS = {
     "notice_id": "SELECT id FROM notices WHERE auction_id = %s",
     "entry_id": "SELECT id FROM ledger_entries WHERE auction_id = %s",
     "settlement_id": "SELECT s.id FROM settlements s JOIN results r ON r.id = result_id WHERE auction_id = %s",
+    "member_id": "SELECT id FROM committee_members WHERE auction_id = %s",
+    "matter_id": "SELECT id FROM matters WHERE auction_id = %s",
+    "duty_id": "SELECT id FROM duty_entries WHERE auction_id = %s AND duty = 'disclosure'",
+    "document_id": "SELECT id FROM documents WHERE auction_id = %s AND file_id IS NOT NULL",
+    "barred_id": "SELECT id FROM barred_persons WHERE auction_id = %s",
+    "attachment_id": "SELECT a.id FROM attachments a JOIN registrations r ON r.id = registration_id "
+    "WHERE auction_id = %s",
+    "upload_id": "SELECT f.id FROM files f JOIN auctions a USING (firm_id) WHERE a.id = %s "
+    "AND media_type LIKE 'upload%%'",
 }
+NAMES = {"name": "posted", "template": "regulation", "sheet": "investors", "firm_sheet": "register"}
 
 
 @pytest.fixture
@@ -37,7 +51,7 @@ def arguments(owner, firm, slug):
     query = "SELECT a.id FROM auctions a JOIN firms f ON f.id = firm_id WHERE f.slug = %s AND a.slug = %s"
     (auction_id,) = owner.execute(query, [firm, slug]).fetchone()
     ids = {name: (owner.execute(f"{q} ORDER BY 1", [auction_id]).fetchone() or [0])[0] for name, q in IDS.items()}
-    return {"firm": firm, "slug": slug, "code": 1, "number": 1, "version": 1, **ids}
+    return {"firm": firm, "slug": slug, "code": 1, "number": 1, "version": 1, **NAMES, **ids}
 
 
 def request(visitor, rule, method, values, token):
@@ -64,10 +78,16 @@ def test_every_route_declares_who_may_use_it(app):
 
 @pytest.mark.demo_data
 def test_no_route_lets_one_firm_read_or_change_another(app, engine, owner, desk):
+    fill_remaining_tables(Desk(engine, slug="det-may-mau"))
     before = contents(owner, desk.firm)
     intruder = Visitor(app, with_every_role(owner, Desk(engine, "phugia")))
     token = intruder.csrf_token()
-    theirs, own = arguments(owner, "ivs", "seatecco"), arguments(owner, "phugia", "incomex")
+    settled, registering = (arguments(owner, "ivs", slug) for slug in ("seatecco", "det-may-mau"))
+    theirs, own = (
+        {name: value or registering[name] for name, value in settled.items()},
+        arguments(owner, "phugia", "incomex"),
+    )
+    assert all(theirs.values())
     for rule, method, permission in firm_routes(app):
         if permission:
             response = request(intruder, rule, method, theirs, token)
@@ -110,6 +130,7 @@ def test_every_page_stands_an_empty_form_at_every_stage_and_says_that_it_is_a_de
 def test_before_publication_only_the_counting_pages_show_a_price(app, owner, desk, caplog):
     caplog.set_level("DEBUG")
     desk.up_to_review(((600, 987_600), (600, 876_500)))
+    desk.do_for(1, "clerk", refer, Subject.COMPLAINT, "Tôi đặt 987600 đồng", desk.now)
     values = arguments(owner, "ivs", "trial")
     traces = ("987600", "987.600", "592560000", "592.560.000")
     showing = set()
@@ -120,12 +141,19 @@ def test_before_publication_only_the_counting_pages_show_a_price(app, owner, des
             if any(trace.encode() in page for trace in traces):
                 showing.add(actor and actor.roles[0])
     assert showing == {"clerk", "committee"}
+    clerk, auditor = (Visitor(app, desk.staff[login]) for login in ("clerk", "auditor"))
+    assert not any(trace in clerk.page("/ivs/staff/auctions/trial/projector").text for trace in traces)
+    for sheet in OF_AN_AUCTION:
+        response = auditor.client.get(f"/ivs/staff/auctions/trial/{sheet}.xlsx")
+        assert (
+            response.status_code == 404 if sheet == "result" else "987600" not in str(next(read_sheets(response.data)))
+        )
     holding = {
         table
         for table in firm_tables(owner)
         if owner.execute(f"SELECT 1 FROM {table} t WHERE t::text ~ '[^.0-9]987600[^0-9]'").fetchone()
     }
-    assert holding == {"keyings", "results", "result_lines"}
+    assert holding == {"keyings", "matters", "results", "result_lines"}
     assert not any(trace in caplog.text for trace in traces)
 
 

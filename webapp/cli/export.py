@@ -5,7 +5,8 @@ from argparse import Namespace
 from sqlalchemy.orm import Session
 
 from tenants.auctions.prepare import find_auction
-from tenants.documents.dossier import dossier
+from tenants.documents.dossier import dossier, still_rendering
+from tenants.documents.render import render
 from tenants.firms.scope import enter, find_firm
 from webapp.cli import CommandError
 from webapp.stack.data_folder import open_database
@@ -21,7 +22,11 @@ def run(options: Namespace) -> None:
             auction = find_auction(scope, options.slug)
             if auction is None:
                 raise CommandError(f'{firm.slug} has no auction "{options.slug}"')
-            files = dossier(scope, auction)
+            unfinished = still_rendering(scope, auction) if auction.result_version else []
+        for document_id in unfinished:  # no worker need be running
+            render(engine, firm, document_id)
+        with enter(engine, firm) as scope:
+            files = dossier(scope, scope.session.merge(auction, load=False))
     try:
         for name, content in files.items():
             path = options.out / name

@@ -6,10 +6,10 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from tenants.files.bid_book import read_book, read_rulebook
-from tenants.files.limits import BadFile
 from tenants.files.sheets import read_bytes
 from tenants.rules.notation import number
 from tenants.rules.outcome import Outcome, determine
+from tenants.rules.refusal import Refused
 from tenants.rules.settlement import Settled
 from tenants.rules.validity import UnreadableWords
 from tenants.rules.vocabulary import label
@@ -25,8 +25,8 @@ def run(options: Namespace) -> None:
         try:
             outcome = determine(rulebook, book.entries)
         except UnreadableWords as words:
-            raise book.level_rows[words.investor][words.level].fault("price_words", str(words)) from None
-    except BadFile as error:
+            raise book.level_rows[words.investor][words.level].fault("price_words", words) from None
+    except Refused as error:
         raise CommandError(f"{path}: {error}") from None
     for note in book.notes:
         print(f"{path}: {note}", file=sys.stderr)

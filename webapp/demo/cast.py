@@ -1,10 +1,12 @@
 """The demo's invented investors, and what each of them does."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
+from tenants.money.receipts import Receipt
+from tenants.registrations.application import Application
 from tenants.registrations.investors import Person
-from tenants.registrations.models import Kind
-from tenants.registrations.register import Application
+from tenants.registrations.models import Kind, Paper
 from tenants.rules.book import Level
 from tenants.rules.number_words import write_words
 from tenants.rules.rulebook import Rulebook
@@ -26,12 +28,23 @@ class Part:
         person = Person(
             kind=Kind.ORGANISATION if organisation else Kind.INDIVIDUAL,
             name=f"{'Sample Foreigner' if foreign else name} {self.number:02}",
-            identity_number=f"{self.number:012}",
+            identity_number=f"VIDU-{self.number:05}" if organisation or foreign else f"{self.number:012}",
             email="" if self.number % 9 == 0 else f"ndt{self.number:02}@investor.example",
             address=f"Số {self.number}, phố Giả Định, phường Ví Dụ",
             language="en" if foreign else "vi",
         )
-        return Application(person=person, foreign=foreign, refund_bank=FAKE_BANK, refund_account=f"{self.number:010}")
+        return Application(
+            person=person,
+            foreign=foreign,
+            refund_bank=FAKE_BANK,
+            refund_account=f"{self.number:010}",
+            representative="Người Đại Diện Mẫu" * organisation,
+            trustee="Công ty Quản lý quỹ Ví Dụ" * (self.number in (2, 4)),
+            papers=frozenset(Paper),
+        )
+
+    def receipt(self, amount: int, at: datetime) -> Receipt:
+        return Receipt(amount, at, from_account=f"{self.number:010}")
 
     def shares(self, rulebook: Rulebook, less_percent: int = 0) -> int:
         wanted = rulebook.shares_offered * (self.percent - less_percent) // 100
@@ -45,12 +58,12 @@ class Part:
 
 _PARTS = [
     (25, 20, "pays"), (15, 15, "foreign"), (12, 12, "pays_half"), (10, 10, ""), (10, 9, "bids_less"),
-    (18, 5, "pays"), (12, 5, "pays"), (12, 5, ""),  # a tie at the margin
-    (5, 3, ""), (3, 30, "unsigned"), (3, 0, "absent"),
+    (22, 5, "pays"), (12, 5, "pays"),  # a tie at the margin
+    (5, 3, ""), (3, 30, "unsigned"), (3, 0, "absent"), (12, 5, ""),
     (6, 8, "declines"), (4, 7, "pays_late"),
     (8, 4, ""), (4, 4, ""), (6, 2, ""), (2, 2, ""), (3, 1, ""), (9, 0, ""), (1, 0, ""),
     (2, -1, ""), (2, 11, "off_step"), (3, 2, "miswrites"), (2, 14, "late"),
     (2, 6, "excused"), (4, 18, "short"), (5, 0, "cancels"), (3, 0, "barred"),
 ]  # fmt: skip
 FULL_CAST = [Part(number, *part) for number, part in enumerate(_PARTS, 1)]
-SMALL_CAST = FULL_CAST[:11]
+SMALL_CAST = FULL_CAST[:9]

@@ -15,6 +15,7 @@ class DemoFirm(NamedTuple):
     seller: str
     announced: date
     auction_day: date
+    city: str = "TP. Hồ Chí Minh"
     days_off: tuple[date, ...] = ()
 
 
@@ -27,6 +28,7 @@ FIRMS = {
         _SCIC,
         announced=date(2013, 9, 4),
         auction_day=date(2013, 10, 9),
+        city="Hà Nội",
     ),
     "phugia": DemoFirm(
         "Công ty cổ phần Chứng khoán Phú Gia",

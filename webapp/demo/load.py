@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from tenants.auctions.calendar import declare_day, firm_calendar
 from tenants.database.clock import Installation, is_demo, move_clock
 from tenants.database.connection import connect
+from tenants.firms.letterhead import set_letterhead
 from tenants.firms.models import Firm
 from tenants.firms.scope import Actor, Tenant, enter, list_firms
 from tenants.firms.staff import add_user, hash_password, list_staff
@@ -23,9 +24,11 @@ WAITING = (
     ("review", "van-tai-mau", "Vận tải Mẫu", -1),
     ("counting", "cap-nuoc-mau", "Cấp nước Mẫu", -1),
     ("closed", "thuy-san-mau", "Thủy sản Mẫu", -1),
-    ("registration", "det-may-mau", "Dệt may Mẫu", 10),
-    ("draft", "xay-dung-mau", "Xây dựng Mẫu", 25),
+    ("registration", "det-may-mau", "Dệt may Mẫu", 16),
+    ("draft", "xay-dung-mau", "Xây dựng Mẫu", 45),
 )
+# The first firm has them all. The others have fewer, so that the demo starts quickly.
+IN_EVERY_FIRM = ("counting", "registration")
 
 
 def found_firms(owner_url: str) -> None:
@@ -58,6 +61,7 @@ def _load_firm(connection: sa.Connection, firm: Tenant, password_hash: str) -> N
             login: Actor.of(add_user(scope, staff_email(firm.slug, login), name, [role], password_hash))
             for login, (role, name) in STAFF.items()
         }
+        set_letterhead(scope, past.city, "Số 1, phố Giả Định", "ĐT: 000 0000 0000")
         for day in past.days_off:
             declare_day(scope, day, worked=False, note="Nghỉ Tết Giáp Ngọ")
         today = scope.now.date()
@@ -67,10 +71,18 @@ def _load_firm(connection: sa.Connection, firm: Tenant, password_hash: str) -> N
     story.create(past.issuer, past.seller, datetime.combine(past.announced, time(7, 30), VIETNAM), past.auction_day)
     story.tell(until="settled")
     for stage, slug, issuer, days in WAITING:
+        if stage not in IN_EVERY_FIRM and firm.slug != next(iter(FIRMS)):
+            continue
         auction_day = calendar.shift(today, days)
-        announced = datetime.combine(calendar.shift(auction_day, -26), time(9), VIETNAM)
+        announced = datetime.combine(min(calendar.shift(auction_day, -26), calendar.shift(today, -1)), time(9), VIETNAM)
         story = Story(connection, firm, staff, slug, SMALL_CAST)
-        story.create(f"Công ty cổ phần {issuer}", "Tổng công ty Ví Dụ", announced, auction_day)
+        story.create(
+            f"Công ty cổ phần {issuer}",
+            "Tổng công ty Ví Dụ",
+            announced,
+            auction_day,
+            slack_days=0 if stage == "payment" or days > 0 else 40,
+        )
         story.tell(until=stage)
     with enter(connection, firm) as scope:
         move_clock(scope.session, None)

@@ -8,27 +8,34 @@ from functools import cached_property
 
 import sqlalchemy as sa
 
-from tenants.auctions.models import Auction
+from tenants.auctions.models import Auction, Duty
 from tenants.auctions.prepare import create_auction, edit_terms, find_auction, publish_auction, timetable_warnings
-from tenants.auctions.terms import Terms
+from tenants.auctions.presets import PRESETS
+from tenants.auctions.terms import Terms, Topic
+from tenants.ballots.count import progress
 from tenants.ballots.issue import ballot_of, issue_all_ballots, log_envelope
-from tenants.ballots.keying import awaiting_keying, key_ballot
-from tenants.ballots.models import Channel
-from tenants.ballots.opening import excuse, open_auction
+from tenants.ballots.keying import Reading, key_ballot
+from tenants.ballots.models import Channel, Subject, Verdict
+from tenants.ballots.opening import conditions, open_auction
+from tenants.ballots.rulings import Ruling, refer, rule
 from tenants.database.clock import move_clock
 from tenants.deadlines.jobs import run_due_jobs
 from tenants.firms.scope import Actor, Scope, Tenant, enter
-from tenants.money.deposits import record_deposit
+from tenants.money.deposits import entrants, record_deposit
 from tenants.money.refunds import confirm_refund, order_refund
+from tenants.money.totals import reconcile_registrations
+from tenants.notices.models import Notice
+from tenants.registrations.correspondence import mark_posted
 from tenants.registrations.models import Registration
-from tenants.registrations.register import exclude, of_auction, register
+from tenants.registrations.register import Admission, exclude, of_auction
 from tenants.results.matching import request_match
 from tenants.results.publish import approve_result
-from tenants.rules.timetable import Milestone
+from tenants.rules.timetable import Milestone, propose
 from tenants.rules.vocabulary import Reason
 from tenants.settlement.deadline import confirm_payments
 from tenants.settlement.payments import decline_shares, record_payment
 from tenants.settlement.positions import positions
+from webapp.demo import formalities
 from webapp.demo.cast import FAKE_BANK, Part
 
 M = Milestone
@@ -43,20 +50,35 @@ class Story:
     slug: str
     cast: Sequence[Part]
 
-    def create(self, issuer: str, seller: str, at: datetime, auction_day: date) -> None:
+    def create(self, issuer: str, seller: str, at: datetime, auction_day: date, slack_days: int = 0) -> None:
+        """Slack keeps an auction usable while a visitor moves the shared clock for another."""
         self._go_to(at)
         with enter(self.connection, self.firm, self.staff["admin"]) as scope:
             auction = create_auction(scope, self.firm.slug, self.slug, issuer, seller, auction_day)
-            held_by_firm = auction.terms.particulars.money_held_by == "firm"
+            held_by_firm = auction.terms.procedure.money_held_by == "firm"
             particulars = replace(
                 auction.terms.particulars,
                 seller_email=f"ben-ban@{self.firm.slug}.example",
+                issuer_email=f"phat-hanh@{self.firm.slug}.example",
+                charter_capital=auction.terms.rulebook.shares_offered * auction.terms.rulebook.par_value * 4,
+                decision_number="00/QĐ-MẪU",
+                legal_bases="Luật Doanh nghiệp; quyết định bán cổ phần của bên bán",
                 venue="Số 1, phố Giả Định, phường Ví Dụ",
                 bank=FAKE_BANK,
                 account_number="0000000000",
                 account_holder=self.firm.name if held_by_firm else seller,
             )
-            edit_terms(scope, auction, replace(auction.terms, particulars=particulars))
+            terms = replace(auction.terms, particulars=particulars)
+            if slack_days:
+                later = {
+                    key: getattr(terms.periods, key) + slack_days
+                    for key in ("result_notice_days", "refund_days", "payment_days")
+                }
+                periods = replace(terms.periods, **later)
+                instants = propose(auction_day, PRESETS[auction.preset].pattern, periods, terms.calendar)
+                terms = replace(terms, periods=periods, timetable=terms.timetable.moved(instants))
+            edit_terms(scope, auction, terms)
+            formalities.approve_terms(scope, auction)
 
     def tell(self, until: str) -> None:
         chapters: list[Callable[[], None]] = [
@@ -75,15 +97,20 @@ class Story:
         with self._as("admin") as (scope, auction):
             warned = timetable_warnings(scope, auction, auction.terms)
             publish_auction(scope, auction, True, "Theo lịch trình bên bán đã phê duyệt." if warned else "")
+            formalities.advertise(scope, auction)
+        self._work()
         self._go_to(self.terms.timetable[M.REGISTRATION_OPENS] + 30 * MINUTE)
         rulebook = self.terms.rulebook
         with self._as("clerk") as (scope, auction):
-            for part in self.cast:
-                register(scope, auction, part.application(), part.shares(rulebook))
+            applications = [part.application() for part in self.cast]
+            admission = Admission(scope, auction, applications)
+            for part, application in zip(self.cast, applications, strict=True):
+                admission.admit(application.checked(), part.shares(rulebook))
+            admission.save()
         with self._as("accountant") as (scope, auction):
             for part, registration in self._parts(scope, auction):
                 owed = rulebook.deposit_up(part.shares(rulebook))
-                record_deposit(scope, registration, owed - 11_000 * (part.habit == "short"), scope.now)
+                record_deposit(scope, registration, part.receipt(owed - 11_000 * (part.habit == "short"), scope.now))
         with self._as("clerk") as (scope, auction):
             for _, registration in self._parts(scope, auction, "cancels"):
                 exclude(scope, registration, Reason.CANCELLED, "Đơn đề nghị hủy đăng ký")
@@ -100,8 +127,19 @@ class Story:
                     log_envelope(scope, ballot, Channel.POST if part.number % 4 else Channel.HAND, scope.now)
         with self._as("committee") as (scope, auction):
             for _, registration in self._parts(scope, auction, "excused"):
-                excuse(scope, registration, "Nằm viện, có văn bản báo trước", "Bên bán đồng ý bằng văn bản")
+                ruling = Ruling(
+                    verdict=Verdict.EXCUSED,
+                    article=self.terms.articles[Topic.VIOLATIONS],
+                    ground="Có giấy xác nhận của bệnh viện.",
+                    poll=formalities.unanimous(scope, auction),
+                    seller_opinion="Đồng ý bằng văn bản." * self.terms.procedure.excuse_needs_seller,
+                )
+                rule(scope, refer(scope, registration, Subject.FORCE_MAJEURE, "Nằm viện.", scope.now), ruling)
         self._work_at(timetable.cutoff(M.REGISTRATION_CLOSES))
+        with self._as("clerk") as (scope, auction):
+            deposits = sum(entry.deposit for _, entry in entrants(scope, auction))
+            reconcile_registrations(scope, auction, len(self.cast), deposits)
+        self._work()
         self._work_at(timetable.opening)
         with self._as("clerk") as (scope, auction):
             for _, registration in self._parts(scope, auction, "late"):
@@ -110,11 +148,13 @@ class Story:
 
     def counting(self) -> None:
         with self._as("committee") as (scope, auction):
-            open_auction(scope, auction)
-        self._key(leave=3)
+            formalities.record(scope, auction, Duty.OPENING_ANNOUNCEMENT)
+            open_auction(scope, auction, conditions(scope, auction).envelopes, box_intact=True)
+        self._key("clerk2")
+        self._key("clerk", leave=3)
 
     def review(self) -> None:
-        self._key(leave=0)
+        self._key("clerk")
         with self._as("clerk") as (scope, auction):
             request_match(scope, auction)
         self._work_at(self.terms.timetable.opening + 15 * MINUTE)
@@ -122,6 +162,8 @@ class Story:
     def payment(self) -> None:
         with self._as("committee") as (scope, auction):
             approve_result(scope, auction, version=1)
+            formalities.record(scope, auction, Duty.MINUTES_SIGNED)
+        self._work_at(self.terms.timetable.opening + 30 * MINUTE)
 
     def settled(self) -> None:
         timetable = self.terms.timetable
@@ -131,7 +173,7 @@ class Story:
             for part, position in zip(self.cast, positions(scope, auction), strict=True):
                 if part.habit in ("pays", "foreign", "bids_less", "pays_half") and position.owes:
                     amount = position.owes // (2 if part.habit == "pays_half" else 1)
-                    record_payment(scope, position.registration, amount, scope.now)
+                    record_payment(scope, position.registration, part.receipt(amount, scope.now))
                 if part.habit == "declines" and position.line:
                     decline_shares(scope, position.registration, position.line.won, scope.now, "Đơn từ chối mua")
         self._work_at(timetable[M.PAYMENT_DUE] - 24 * 60 * MINUTE)
@@ -139,22 +181,25 @@ class Story:
         with self._as("accountant") as (scope, auction):
             for part, position in zip(self.cast, positions(scope, auction), strict=True):
                 if part.habit == "pays_late":
-                    record_payment(scope, position.registration, position.owes, scope.now)
+                    record_payment(scope, position.registration, part.receipt(position.owes, scope.now))
             confirm_payments(scope, auction)
         self._work_at(timetable[M.PAYMENT_DUE] + 50 * MINUTE)
         self._refund()
+        with self._as("clerk") as (scope, auction):
+            formalities.record(scope, auction, Duty.FINAL_REPORT, Duty.BUYERS_LIST, Duty.HANDOVER)
+            mark_posted(scope, auction, list(scope.session.scalars(sa.select(Notice.id))))
 
     @cached_property
     def terms(self) -> Terms:
         with self._as("auditor") as (_, auction):
             return auction.terms
 
-    def _key(self, leave: int) -> None:
-        with self._as("clerk") as (scope, auction):
-            for ballot in awaiting_keying(scope, auction)[leave:]:
+    def _key(self, login: str, leave: int = 0) -> None:
+        with self._as(login) as (scope, auction):
+            for ballot in progress(scope, auction).waiting[leave:]:
                 part = self.cast[ballot.registration.number - 1]
                 defect = Reason.UNSIGNED if part.habit == "unsigned" else None
-                key_ballot(scope, ballot, [part.level(self.terms.rulebook)], defect)
+                key_ballot(scope, ballot, Reading([part.level(self.terms.rulebook)], defect), looked_again=True)
 
     def _refund(self) -> None:
         with self._as("accountant") as (scope, auction):
@@ -180,6 +225,9 @@ class Story:
 
     def _work_at(self, at: datetime) -> None:
         self._go_to(at)
+        self._work()
+
+    def _work(self) -> None:
         with self._as("auditor") as (_, auction):
             auction_id = auction.id
         run_due_jobs(self.connection, self.firm, auction_id)

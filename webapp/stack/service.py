@@ -49,7 +49,15 @@ def service(data: Path, listener: socket.socket, settings: Mapping[str, str]) ->
             *("--graceful-timeout=2", "--no-control-socket", "webapp.app:create_app()"),
         ],
         **{
-            f"worker-{queue}": [*celery, "worker", f"--queues={queue}", f"--hostname={queue}@%h", "--concurrency=2"]
+            f"worker-{queue}": [
+                *celery,
+                "worker",
+                f"--queues={queue}",
+                f"--hostname={queue}@%h",
+                "--concurrency=2",
+                "--without-gossip",
+                "--without-mingle",
+            ]
             for queue in QUEUES
         },
         "beat": [*celery, "beat"],

@@ -1,6 +1,7 @@
 """The accountant's pages: money in, refunds out, and the two confirmations."""
 
 import sqlalchemy as sa
+import wtforms
 from flask import abort, render_template, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
@@ -12,6 +13,7 @@ from tenants.firms.scope import Scope
 from tenants.money import deposits, refunds
 from tenants.money.balances import balance_of, total_balance
 from tenants.money.models import LedgerEntry
+from tenants.money.receipts import Receipt
 from tenants.registrations.models import Registration
 from tenants.registrations.register import of_auction
 from tenants.rules.notation import number
@@ -34,6 +36,21 @@ class AmountForm(Form):
 class ReceiptForm(AmountForm):
     received_at = Instant(_l("When the bank received it"), _l("Deadlines go by this time, not by when it is keyed."))
     note = Text(_l("Bank reference or note"), required=False)
+    cash = wtforms.BooleanField(_l("Paid in cash"))
+    from_account = Text(_l("Account that it came from"), most=40)
+    by_proxy = wtforms.BooleanField(_l("Paid by the proxy"))
+
+
+def _receipt_form(scope: Scope, registration: Registration, deposit: bool) -> ReceiptForm:
+    form = ReceiptForm(amount=position_of(scope, registration).owes or None)
+    del form["cash" if registration.foreign else "from_account"]
+    if not (deposit and registration.proxy_name):
+        del form.by_proxy
+    return form
+
+
+def _receipt(form: ReceiptForm) -> Receipt:
+    return Receipt(**{key: value for key, value in form.data.items() if key in Receipt._fields})
 
 
 class RefundPaidForm(AmountForm):
@@ -63,10 +80,10 @@ def money(scope: Scope, auction: Auction) -> str:
 @staff.route(f"{INVESTOR}/deposit", methods=["GET", "POST"])
 @needs(Permission.HANDLE_MONEY)
 def record_deposit(scope: Scope, registration: Registration) -> ResponseReturnValue:
-    form = ReceiptForm(amount=position_of(scope, registration).owes or None)
+    form = _receipt_form(scope, registration, deposit=True)
 
     def run() -> str:
-        deposits.record_deposit(scope, registration, *(form.data[key] for key in ("amount", "received_at", "note")))
+        deposits.record_deposit(scope, registration, _receipt(form), form.data.get("by_proxy", False))
         return investor_url(registration)
 
     return act(form, run, _("The deposit is recorded."), _("Record a deposit"), registration=registration)
@@ -75,10 +92,10 @@ def record_deposit(scope: Scope, registration: Registration) -> ResponseReturnVa
 @staff.route(f"{INVESTOR}/payment", methods=["GET", "POST"])
 @needs(Permission.HANDLE_MONEY)
 def record_payment(scope: Scope, registration: Registration) -> ResponseReturnValue:
-    form = ReceiptForm(amount=position_of(scope, registration).owes or None)
+    form = _receipt_form(scope, registration, deposit=False)
 
     def run() -> str:
-        payments.record_payment(scope, registration, *(form.data[key] for key in ("amount", "received_at", "note")))
+        payments.record_payment(scope, registration, _receipt(form))
         return investor_url(registration)
 
     consequences = []

@@ -1,34 +1,35 @@
-"""Issuing ballots, logging envelopes, and force majeure."""
+"""Issuing and replacing ballots, and logging envelopes."""
 
-from flask import abort, render_template, url_for
+import wtforms
+from flask import abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.models import Auction
-from tenants.ballots import issue, opening
+from tenants.ballots import issue
 from tenants.ballots.models import Channel
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.registrations.models import Registration
-from tenants.rules.refusal import Refused
 from webapp import labels
 from webapp.access import needs
-from webapp.forms import Amount, Choice, Form, Instant, ReasonForm, Text, act
+from webapp.forms import Choice, Form, Instant, ReasonForm, Text, act
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, INVESTOR, staff
 from webapp.staff.registration_desk import investor_url
 
 
 class EnvelopeForm(Form):
-    number = Amount(_l("Ballot number"), render_kw={"autofocus": True})
+    number = Text(_l("Ballot number"), render_kw={"autofocus": True})
     channel = Choice(_l("How it came"), labels.CHANNELS)
     received_at = Instant(_l("Time of receipt"), _l("Blank means now."), required=False)
+    by_proxy = wtforms.BooleanField(_l("Handed in by the proxy"))
 
 
-class ExcuseForm(Form):
-    ground = Text(_l("Ground"), _l("The investor's written notice, and the committee's ruling."))
-    seller_consent = Text(_l("The seller's consent"), _l("Its number or date."))
+class ReplaceForm(Form):
+    cause = Choice(_l("Reason"), {"lost": _l("Lost"), "damaged": _l("Damaged, and the old paper handed back")})
+    ground = Text(_l("The investor's written request"), _l("Its number or date."))
 
 
 @staff.get(f"{AUCTION}/ballots")
@@ -65,14 +66,13 @@ def issue_ballot(scope: Scope, registration: Registration) -> ResponseReturnValu
 @staff.route(f"{AUCTION}/ballots/<int:number>/receive", methods=["GET", "POST"])
 @needs(Permission.HANDLE_BALLOTS)
 def log_envelope(scope: Scope, auction: Auction, number: int | None = None) -> ResponseReturnValue:
-    form = EnvelopeForm(number=number)
+    form = EnvelopeForm(number=number, channel=request.args.get("channel", Channel.HAND))
 
     def run() -> str:
-        ballot = issue.find_ballot(scope, auction, form.data["number"])
-        if ballot is None:
-            raise Refused("No ballot has this number.", "number")
-        issue.log_envelope(scope, ballot, Channel(form.data["channel"]), form.data["received_at"] or scope.now)
-        return url_for("staff.ballots" if number else "staff.log_envelope")
+        data = form.data
+        ballot = issue.scanned_ballot(scope, auction, data["number"])
+        issue.log_envelope(scope, ballot, Channel(data["channel"]), data["received_at"] or scope.now, data["by_proxy"])
+        return url_for("staff.ballots") if number else url_for("staff.log_envelope", channel=data["channel"])
 
     return act(form, run, _("The envelope is logged."), _("Log an envelope"), back=url_for("staff.ballots"))
 
@@ -97,34 +97,21 @@ def unlog_envelope(scope: Scope, auction: Auction, number: int) -> ResponseRetur
     )
 
 
-@staff.route(f"{INVESTOR}/excuse", methods=["GET", "POST"])
-@needs(Permission.DECIDE)
-def excuse(scope: Scope, registration: Registration) -> ResponseReturnValue:
-    form = ExcuseForm()
-    if not registration.auction.terms.particulars.excuse_needs_seller:
-        del form.seller_consent
+@staff.route(f"{AUCTION}/ballots/<int:number>/replace", methods=["GET", "POST"])
+@needs(Permission.HANDLE_BALLOTS)
+def replace_ballot(scope: Scope, auction: Auction, number: int) -> ResponseReturnValue:
+    ballot = issue.find_ballot(scope, auction, number) or abort(404)
+    form = ReplaceForm()
 
     def run() -> str:
-        opening.excuse(scope, registration, form.data["ground"], form.data.get("seller_consent", ""))
-        return investor_url(registration)
+        issue.replace_ballot(scope, ballot, form.data["cause"] == "lost", form.data["ground"])
+        return investor_url(ballot.registration)
 
     return act(
         form,
         run,
-        _("The decision is recorded."),
-        _("Excuse for force majeure"),
-        registration=registration,
-        consequences=[_("The investor wins no shares and gets the whole deposit back.")],
+        _("The ballot is issued."),
+        _("Replace the ballot"),
+        registration=ballot.registration,
+        consequences=[_("Ballot %(number)s becomes void, even if it turns up.", number=number)],
     )
-
-
-@staff.route(f"{INVESTOR}/excuse/withdraw", methods=["GET", "POST"])
-@needs(Permission.DECIDE)
-def withdraw_excuse(scope: Scope, registration: Registration) -> ResponseReturnValue:
-    form = ReasonForm()
-
-    def run() -> str:
-        opening.withdraw_excuse(scope, registration, form.data["reason"])
-        return investor_url(registration)
-
-    return act(form, run, _("The decision is recorded."), _("Withdraw the excuse"), registration=registration)

@@ -56,7 +56,12 @@ def resend_letter(scope: Scope, auction: Auction, notice_id: int) -> ResponseRet
 @needs(Permission.HANDLE_MAIL)
 def letters_posted(scope: Scope, auction: Auction) -> ResponseReturnValue:
     def run() -> str:
-        mark_posted(scope, auction, [n for n in request.form.getlist("notice", type=int) if 0 < n < 2**63])
+        mark_posted(
+            scope,
+            auction,
+            [n for n in request.form.getlist("notice", type=int) if 0 < n < 2**63],
+            "collected" in request.form,
+        )
         return url_for("staff.letters", show="post")
 
-    return act(Form(), run, _("The letters are recorded as posted."), _("Mark as posted"))
+    return act(Form(), run, _("It is recorded."), _("Mark as posted"))

@@ -1,23 +1,31 @@
-"""Creating, editing, publishing and amending an auction."""
+"""Creating, editing, and publishing an auction."""
 
 import re
 
 import wtforms
-from flask import redirect, render_template, url_for
+from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.calendar import firm_calendar
 from tenants.auctions.models import Auction, State
-from tenants.auctions.prepare import create_auction, edit_terms, publish_auction, timetable_warnings
+from tenants.auctions.prepare import (
+    create_auction,
+    discard_draft,
+    edit_terms,
+    move_draft,
+    publish_auction,
+    publishing_obstacle,
+    timetable_warnings,
+)
 from tenants.auctions.presets import PRESETS
+from tenants.changes import amendments
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
-from tenants.registrations import amendments
 from tenants.rules.notation import fold
 from webapp.access import needs
-from webapp.forms import Choice, Day, Form, ReasonForm, Text, VersionForm, act
+from webapp.forms import Choice, Day, Form, Text, act
 from webapp.staff import AUCTION, staff
 from webapp.staff.terms_form import SECTIONS, read_terms, terms_form
 
@@ -37,8 +45,8 @@ class PublishForm(Form):
     reason = Text(_l("Why the timetable departs from the regulation"), required=False)
 
 
-class DecisionForm(VersionForm):
-    decision = Choice(_l("Decision"), {"approve": _l("Approve"), "reject": _l("Reject")})
+class AuctionDayForm(Form):
+    auction_day = Day(_l("Auction day"), _l("Every deadline is proposed from this day. You can change each of them."))
 
 
 @staff.route("/staff/new", methods=["GET", "POST"])
@@ -93,44 +101,35 @@ def publish(scope: Scope, auction: Auction) -> ResponseReturnValue:
         return url_for("staff.auction_page")
 
     title = _("Publish the auction")
-    return act(form, run, _("The auction is published."), title, "staff/publish.html", warnings=warnings)
-
-
-@staff.route(f"{AUCTION}/terms/amend", methods=["GET", "POST"])
-@needs(Permission.PREPARE)
-def amend(scope: Scope, auction: Auction) -> ResponseReturnValue:
-    form = terms_form(auction.terms, ReasonForm)
-
-    def propose() -> str:
-        amendments.propose_amendment(scope, auction, read_terms(form, auction.terms), form.data["reason"])
-        return url_for("staff.auction_page")
-
-    done = _("The amendment is waiting for a committee member's approval.")
-    return act(form, propose, done, _("Propose an amendment"), "staff/terms_form.html", sections=SECTIONS)
-
-
-@staff.route(f"{AUCTION}/terms/decide", methods=["GET", "POST"])
-@needs(Permission.DECIDE)
-def decide_amendment(scope: Scope, auction: Auction) -> ResponseReturnValue:
-    proposal = amendments.pending_amendment(scope, auction)
-    if proposal is None:
-        return redirect(url_for("staff.terms"), 303)
-    form = DecisionForm(version=proposal.version)
-
-    def decide() -> str:
-        approved = form.data["decision"] == "approve"
-        (amendments.approve_amendment if approved else amendments.reject_amendment)(
-            scope, auction, form.data["version"]
-        )
-        return url_for("staff.terms")
-
     return act(
         form,
-        decide,
-        _("The decision is recorded."),
-        _("Decide on the proposed amendment"),
-        "staff/amendment.html",
-        proposal=proposal,
-        changes=proposal.terms.changes_from(auction.terms),
-        warnings=timetable_warnings(scope, auction, proposal.terms),
+        run,
+        _("The auction is published."),
+        title,
+        "staff/publish.html",
+        warnings=warnings,
+        obstacle=publishing_obstacle(scope, auction),
     )
+
+
+@staff.route(f"{AUCTION}/terms/reschedule", methods=["GET", "POST"])
+@needs(Permission.PREPARE)
+def reschedule_draft(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    form = AuctionDayForm()
+
+    def run() -> str:
+        move_draft(scope, auction, form.data["auction_day"])
+        return url_for("staff.terms")
+
+    return act(form, run, _("The terms are saved."), _("Choose another auction day"))
+
+
+@staff.route(f"{AUCTION}/discard", methods=["GET", "POST"])
+@needs(Permission.PREPARE)
+def discard(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    def run() -> str:
+        discard_draft(scope, auction)
+        return url_for("staff.home")
+
+    title, consequences = _("Discard the draft"), [_("A discarded draft cannot be published.")]
+    return act(Form(), run, _("The draft is discarded."), title, button=title, consequences=consequences)

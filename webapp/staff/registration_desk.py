@@ -1,57 +1,44 @@
 """Registering investors, and each investor's page."""
 
-from dataclasses import fields
-
 import sqlalchemy as sa
-import wtforms
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.models import Auction
-from tenants.ballots.issue import ballot_of, ballots_of
+from tenants.ballots.issue import ballot_of, live_ballots
 from tenants.ballots.models import Ballot
+from tenants.documents.catalogue import REQUESTS
+from tenants.documents.issue import documents_of
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.money.models import LedgerEntry
 from tenants.notices.models import Notice
 from tenants.registrations import register
-from tenants.registrations.investors import Person
-from tenants.registrations.models import Investor, Kind, Registration
+from tenants.registrations.investors import matching
+from tenants.registrations.models import Attachment, Investor, Registration
 from tenants.rules.notation import fold, number
+from tenants.rules.refusal import Refused
 from tenants.rules.vocabulary import EXCLUSIONS, Reason
 from tenants.settlement.payments import KEYED_BY_HAND
 from tenants.settlement.positions import position_of, positions
-from webapp import labels
-from webapp.access import needs
-from webapp.forms import Amount, Choice, Form, Text, act
-from webapp.presentation import paginate, term
+from webapp.access import found, needs
+from webapp.forms import Amount, Choice, Form, Text, Upload, act, explain
+from webapp.presentation import download, paginate, term
 from webapp.staff import AUCTION, INVESTOR, staff
+from webapp.staff.application_form import DetailsForm, RegisterForm, from_scan, on_file
 
 
-class DetailsForm(Form):
-    kind = Choice(_l("Kind of investor"), labels.KINDS)
-    name = Text(_l("Full name"), most=200)
-    identity_number = Text(_l("Identity, passport or enterprise number"))
-    foreign = wtforms.BooleanField(_l("Foreign investor"))
-    address = Text(_l("Postal address"))
-    email = Text(_l("Email"), _l("Without one, letters go on the list for the post."), required=False)
-    phone = Text(_l("Telephone"), required=False, most=30)
-    language = Choice(_l("Language of letters"), labels.LANGUAGES)
-    refund_bank = Text(_l("Bank for refunds"), required=False)
-    refund_account = Text(_l("Account for refunds"), required=False, most=40)
-
-    def application(self) -> register.Application:
-        data = self.data | {"kind": Kind(self.data["kind"])}
-        return register.Application(
-            person=Person(**{field.name: data[field.name] for field in fields(Person)}),
-            **{key: data[key] for key in ("foreign", "refund_bank", "refund_account")},
-        )
+class ScanForm(Form):
+    scan = Text(
+        _l("Scan the identity card, or type a number from the register"), most=1000, render_kw={"autofocus": True}
+    )
 
 
-class RegisterForm(DetailsForm):
-    shares = Amount(_l("Shares registered"))
+class AttachForm(Form):
+    title = Text(_l("What it is"))
+    file = Upload(_l("Attachment"), description=_l("A PDF, JPEG or PNG of up to 10 MB."))
 
 
 class AmendForm(Form):
@@ -75,15 +62,14 @@ def searched(query: sa.Select[Registration]) -> sa.Select[Registration]:
         return query
     if wanted.isascii() and wanted.isdigit() and len(wanted) < 7:
         return query.where(Registration.number == int(wanted))
-    words = (Investor.search_key.contains(word, autoescape=True) for word in wanted.split()[:10])
-    return query.where(Registration.investor.has(sa.and_(*words)))
+    return query.where(Registration.investor.has(matching(wanted)))
 
 
 @staff.get(f"{AUCTION}/investors")
 @needs(Permission.VIEW)
 def investors(scope: Scope, auction: Auction) -> str:
     page = paginate(scope, searched(register.of_auction(auction)))
-    ballots = ballots_of(auction).where(Ballot.registration_id.in_([registration.id for registration in page.items]))
+    ballots = live_ballots(auction).where(Ballot.registration_id.in_([registration.id for registration in page.items]))
     return render_template(
         "staff/investors.html",
         page=page,
@@ -96,7 +82,17 @@ def investors(scope: Scope, auction: Auction) -> str:
 @staff.route(f"{AUCTION}/investors/new", methods=["GET", "POST"])
 @needs(Permission.REGISTER)
 def register_investor(scope: Scope, auction: Auction) -> ResponseReturnValue:
-    form = RegisterForm()
+    known = sa.select(Investor).filter_by(id=min(request.args.get("investor", 0, type=int), 2**62))
+    prefilled = on_file(scope.session.scalar(known))
+    scanning = "scan" in request.form
+    scan = ScanForm(request.form if scanning else None)
+    if scanning and scan.validate():
+        try:
+            prefilled = from_scan(scope, scan.data["scan"])
+            scan.scan.raw_data = [""]
+        except Refused as refusal:
+            scan.scan.errors = [explain(refusal)]
+    form = RegisterForm(request.form if request.form and not scanning else None, data=prefilled)
     rules = auction.terms.rulebook
     form.shares.description = _(
         "Register from %(least)s to %(most)s shares, in steps of %(step)s.",
@@ -108,7 +104,10 @@ def register_investor(scope: Scope, auction: Auction) -> ResponseReturnValue:
     def save() -> str:
         return investor_url(register.register(scope, auction, form.application(), form.data["shares"]))
 
-    return act(form, save, _("The investor is registered."), _("Register an investor"), button=_("Register"))
+    title, shown = _("Register an investor"), {"button": _("Register"), "scan": scan}
+    if scanning:
+        return render_template("staff/application.html", form=form, title=title, **shown)
+    return act(form, save, _("The investor is registered."), title, "staff/application.html", **shown)
 
 
 @staff.get(INVESTOR)
@@ -121,6 +120,9 @@ def investor(scope: Scope, registration: Registration) -> str:
         registration=registration,
         position=position_of(scope, registration),
         ballot=ballot_of(scope, registration),
+        attachments=scope.session.scalars(sa.select(Attachment).filter_by(registration_id=registration.id)).all(),
+        documents=scope.session.scalars(documents_of(registration.auction).filter_by(**own)).all(),
+        requests=REQUESTS,
         entries=entries,
         reversed_ids={entry.reverses_id for entry in entries},
         reversible=KEYED_BY_HAND,
@@ -132,14 +134,20 @@ def investor(scope: Scope, registration: Registration) -> str:
 @staff.route(f"{INVESTOR}/details", methods=["GET", "POST"])
 @needs(Permission.REGISTER)
 def correct_investor(scope: Scope, registration: Registration) -> ResponseReturnValue:
-    known = {field.name: getattr(registration.investor, field.name) for field in fields(Person)}
-    form = DetailsForm(obj=registration, data=known)
+    form = DetailsForm(obj=registration, data=on_file(registration.investor))
 
     def save() -> str:
         register.correct_details(scope, registration, form.application())
         return investor_url(registration)
 
-    return act(form, save, _("The details are saved."), _("Correct the details"), registration=registration)
+    return act(
+        form,
+        save,
+        _("The details are saved."),
+        _("Correct the details"),
+        "staff/application.html",
+        registration=registration,
+    )
 
 
 @staff.route(f"{INVESTOR}/amend", methods=["GET", "POST"])
@@ -172,4 +180,26 @@ def change_standing(scope: Scope, registration: Registration) -> ResponseReturnV
         _("Cancel, turn away or restore"),
         registration=registration,
         consequences=[_("The investor is told. One who does not take part gets the whole deposit back.")],
+    )
+
+
+@staff.route(f"{INVESTOR}/attachments", methods=["GET", "POST"])
+@needs(Permission.HANDLE_BALLOTS)
+def attach(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = AttachForm()
+
+    def save() -> str:
+        register.attach(scope, registration, form.data["title"], *form.file.required_file())
+        return investor_url(registration)
+
+    consequences = [_("Every member of staff can open it, so never attach a filled-in ballot.")]
+    title = _("Attach a file")
+    return act(form, save, _("The file is attached."), title, registration=registration, consequences=consequences)
+
+
+@staff.get(f"{INVESTOR}/attachments/<int:attachment_id>")
+@needs(Permission.VIEW)
+def attachment(scope: Scope, registration: Registration, attachment_id: int) -> ResponseReturnValue:
+    return download(
+        found(scope, sa.select(Attachment).filter_by(id=attachment_id, registration_id=registration.id)).file
     )

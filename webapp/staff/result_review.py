@@ -1,18 +1,15 @@
 """Reviewing, approving, showing and correcting the result."""
 
-import io
-import zipfile
 from typing import Any
 
 import sqlalchemy as sa
-from flask import abort, redirect, render_template, send_file, url_for
+from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.models import Auction, State
 from tenants.ballots.opening import conditions
-from tenants.documents.dossier import dossier
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.results import correction
@@ -122,16 +119,3 @@ def drop_correction(scope: Scope, auction: Auction) -> ResponseReturnValue:
         return url_for("staff.auction_page")
 
     return act(Form(), run, _("The published result stands."), _("Keep the published result"))
-
-
-@staff.get(f"{AUCTION}/dossier.zip")
-@needs(Permission.VIEW)
-def download_dossier(scope: Scope, auction: Auction) -> ResponseReturnValue:
-    if auction.result_version is None:
-        abort(404)
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in dossier(scope, auction).items():
-            archive.writestr(name, content)
-    packed.seek(0)
-    return send_file(packed, as_attachment=True, download_name=f"{scope.firm.slug}-{auction.slug}.zip")

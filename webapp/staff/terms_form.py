@@ -6,22 +6,26 @@ from typing import Any
 import wtforms
 from flask_babel import lazy_gettext as _l
 
-from tenants.auctions.terms import Particulars, Terms, Topic
+from tenants.auctions.terms import Particulars, Procedure, Terms, Topic
 from tenants.registrations.investors import checked_email
 from tenants.rules.rulebook import Rulebook
 from tenants.rules.timetable import MAY_BE_MARKED_BEFORE, Milestone, Periods, Timetable
 from webapp import labels
-from webapp.forms import Amount, Choice, Form, Instant, Text
+from webapp.forms import Amount, Choice, Form, Instant, Text, extended
 
 SECTIONS = (
     (_l("The sale"), list(labels.PARTICULARS)),
     (_l("Rulebook"), list(labels.RULEBOOK)),
     (_l("Timetable"), list(Milestone)),
+    (_l("Procedure"), list(labels.PROCEDURE)),
     (_l("Deadlines that leave out their own instant"), [f"before_{m}" for m in MAY_BE_MARKED_BEFORE]),
     (_l("Periods in the regulation"), list(labels.PERIODS)),
     (_l("Article numbers, as letters cite them"), [f"article_{topic}" for topic in Topic]),
 )
 _HINTS = {
+    "legal_bases": _l("Separate them with semicolons."),
+    "agenda": _l("Separate them with semicolons."),
+    "registration_venue": _l("Blank means the auction's venue."),
     "foreign_cap": _l("Blank means no limit; 0 means no shares at all."),
     "max_shares": _l("Blank means the whole offer."),
     "seller_email": _l("Without one, the seller's reports go on the list for the post."),
@@ -36,7 +40,9 @@ def _field(key: str, value: object) -> Any:
     if isinstance(value, bool):
         return wtforms.BooleanField(label)
     if isinstance(value, str):
-        return Text(label, hint, required=key in ("issuer", "seller"))
+        return Text(
+            label, hint, required=key in ("issuer", "seller"), most=3000 if key in ("legal_bases", "agenda") else 300
+        )
     if key in labels.MILESTONES:
         return Instant(label)
     return Amount(label, hint, required=key not in ("foreign_cap", "max_shares"))
@@ -47,16 +53,16 @@ def terms_form(terms: Terms, base: type[Form] = Form) -> Form:
     if terms.rulebook.max_shares == terms.rulebook.shares_offered:
         values["max_shares"] = None  # so that it follows a change of the offer
     fields = {str(key): _field(key, values[key]) for _, keys in SECTIONS for key in keys}
-    form: Form = type("TermsForm", (base,), fields)(data=values)
-    return form
+    return extended(base, fields, **values)
 
 
 def read_terms(form: Form, earlier: Terms) -> Terms:
     data = form.data
-    data["seller_email"] = checked_email(data["seller_email"], "seller_email")
+    data |= {key: checked_email(data[key], key) for key in ("seller_email", "issuer_email")}
     return replace(
         earlier,
         particulars=Particulars(**{key: data[key] for key in labels.PARTICULARS}),
+        procedure=Procedure(**{key: data[key] for key in labels.PROCEDURE}),
         rulebook=Rulebook.read({key: data[key] for key in labels.RULEBOOK if data[key] is not None}),
         timetable=Timetable(
             {milestone: data[milestone] for milestone in Milestone},

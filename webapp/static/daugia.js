@@ -24,3 +24,40 @@ async function watch() {
   setTimeout(watch, 1500);
 }
 if (watched) setTimeout(watch, 700);
+
+for (const button of document.querySelectorAll("[data-tick-all]")) {
+  button.addEventListener("click", () => {
+    for (const box of document.getElementsByName(button.dataset.tickAll)) box.checked = true;
+  });
+}
+
+// Keeps a part of the page current, for as long as the server marks it live.
+async function refresh() {
+  const live = document.querySelector("[data-live]");
+  if (!live) return;
+  try {
+    const page = new DOMParser().parseFromString(await (await fetch(location.href)).text(), "text/html");
+    const fresh = page.getElementById(live.id);
+    if (fresh && fresh.outerHTML !== live.outerHTML) live.replaceWith(fresh);
+  } catch {
+    // Offline: try again.
+  }
+  setTimeout(refresh, 2000);
+}
+setTimeout(refresh, 1000);
+
+// Shows only the papers that this kind of investor needs. The server checks the same.
+const papers = document.getElementById("papers");
+function showPapers() {
+  const { kind, foreign, proxy_name: proxy, trustee } = papers.form.elements;
+  const organisation = kind.value === "organisation";
+  const needed = {
+    capacity: !organisation, certificate: organisation, authority: organisation, passport: foreign.checked,
+    payment_account: foreign.checked, power_of_attorney: proxy.value.trim(), trust: trustee.value.trim(),
+  };
+  for (const [paper, shown] of Object.entries(needed)) papers.querySelector(`[data-option=${paper}]`).hidden = !shown;
+}
+if (papers) {
+  papers.form.addEventListener("input", showPapers);
+  showPapers();
+}

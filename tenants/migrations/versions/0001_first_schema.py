@@ -11,22 +11,30 @@ down_revision = None
 FIRM_OWNED = (
     "auctions",
     "calendar_days",
+    "files",
     "investors",
+    "letterheads",
     "submissions",
     "users",
     "audit_events",
+    "barred_persons",
+    "committee_members",
+    "duty_entries",
     "jobs",
     "registrations",
     "results",
     "terms_versions",
+    "attachments",
     "ballots",
+    "documents",
     "ledger_entries",
+    "matters",
     "notices",
     "result_lines",
     "settlements",
     "keyings",
 )
-APPEND_ONLY = ("audit_events", "ledger_entries", "result_lines", "keyings")
+APPEND_ONLY = ("files", "audit_events", "attachments", "ledger_entries", "result_lines", "keyings")
 
 
 def _firm_owned() -> list[SchemaItem]:
@@ -74,7 +82,10 @@ def upgrade() -> None:
         sa.Column("result_version", sa.BigInteger(), nullable=True),
         sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("deposits_confirmed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("totals", postgresql.JSONB(), nullable=True),
+        sa.Column("totals_published_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("opened_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("announced_result_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("payments_confirmed_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("settled_at", sa.DateTime(timezone=True), nullable=True),
         sa.UniqueConstraint("firm_id", "slug"),
@@ -88,17 +99,38 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id", "day"),
     )
     op.create_table(
+        "files",
+        *_firm_owned(),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("media_type", sa.Text(), nullable=False),
+        sa.Column("stored_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+    )
+    op.create_table(
         "investors",
         *_firm_owned(),
         sa.Column("kind", sa.String(40), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("identity_number", sa.Text(), nullable=False),
+        sa.Column("former_number", sa.Text(), nullable=False),
+        sa.Column("born_on", sa.Date(), nullable=True),
+        sa.Column("name_key", sa.Text(), nullable=False),
         sa.Column("search_key", sa.Text(), nullable=False),
         sa.Column("email", sa.Text(), nullable=False),
         sa.Column("phone", sa.Text(), nullable=False),
         sa.Column("address", sa.Text(), nullable=False),
         sa.Column("language", sa.Text(), nullable=False),
         sa.UniqueConstraint("firm_id", "identity_number"),
+    )
+    op.create_index("investors_by_former_number", "investors", ["firm_id", "former_number"], unique=False)
+    op.create_index("investors_by_name", "investors", ["firm_id", "name_key"], unique=False)
+    op.create_table(
+        "letterheads",
+        *_firm_owned(),
+        sa.Column("city", sa.Text(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column("contact", sa.Text(), nullable=False),
+        sa.UniqueConstraint("firm_id"),
     )
     op.create_table(
         "submissions",
@@ -130,6 +162,39 @@ def upgrade() -> None:
     )
     op.create_index("audit_events_by_auction", "audit_events", ["firm_id", "auction_id", "id"], unique=False)
     op.create_table(
+        "barred_persons",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("identity_number", sa.Text(), nullable=False),
+        sa.Column("ground", sa.Text(), nullable=False),
+        _refers("auction_id", "auctions"),
+    )
+    op.create_table(
+        "committee_members",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("side", sa.String(40), nullable=False),
+        sa.Column("chair", sa.Boolean(), nullable=False),
+        sa.Column("email", sa.Text(), nullable=False),
+        _refers("auction_id", "auctions"),
+    )
+    op.create_table(
+        "duty_entries",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("duty", sa.String(40), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("person", sa.Text(), nullable=False),
+        sa.Column("note", sa.Text(), nullable=False),
+        sa.Column("details", postgresql.JSONB(), nullable=False),
+        sa.Column("file_id", sa.BigInteger(), nullable=True),
+        sa.Column("withdrawn", sa.Boolean(), nullable=False),
+        _refers("auction_id", "auctions"),
+        _refers("file_id", "files"),
+    )
+    op.create_table(
         "jobs",
         *_firm_owned(),
         sa.Column("auction_id", sa.BigInteger(), nullable=False),
@@ -143,11 +208,7 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id", "auction_id", "work"),
     )
     op.create_index(
-        "jobs_pending",
-        "jobs",
-        ["firm_id", "run_at"],
-        unique=False,
-        postgresql_where=sa.text("done_at IS NULL"),
+        "jobs_pending", "jobs", ["firm_id", "run_at"], unique=False, postgresql_where=sa.text("done_at IS NULL")
     )
     op.create_table(
         "registrations",
@@ -157,12 +218,20 @@ def upgrade() -> None:
         sa.Column("number", sa.BigInteger(), nullable=False),
         sa.Column("registered_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("shares", sa.BigInteger(), nullable=False),
+        sa.Column("kind", sa.String(40), nullable=False),
         sa.Column("foreign", sa.Boolean(), nullable=False),
         sa.Column("refund_bank", sa.Text(), nullable=False),
         sa.Column("refund_account", sa.Text(), nullable=False),
         sa.Column("excluded", sa.String(40), nullable=True),
-        sa.Column("excuse", sa.Text(), nullable=False),
+        sa.Column("representative", sa.Text(), nullable=False),
+        sa.Column("trustee", sa.Text(), nullable=False),
+        sa.Column("proxy_name", sa.Text(), nullable=False),
+        sa.Column("proxy_number", sa.Text(), nullable=False),
+        sa.Column("proxy_powers", postgresql.ARRAY(sa.Text()), nullable=False),
+        sa.Column("papers", postgresql.ARRAY(sa.Text()), nullable=False),
+        sa.Column("excused", sa.Boolean(), nullable=False),
         sa.Column("declined", sa.BigInteger(), nullable=False),
+        sa.Column("overrefunded", sa.BigInteger(), nullable=False),
         sa.CheckConstraint("shares > 0 AND declined >= 0", name=op.f("registrations_quantities")),
         _refers("auction_id", "auctions"),
         _refers("investor_id", "investors"),
@@ -178,6 +247,7 @@ def upgrade() -> None:
         sa.Column("reason", sa.Text(), nullable=False),
         sa.Column("failure", sa.String(40), nullable=True),
         sa.Column("totals", postgresql.JSONB(), nullable=False),
+        sa.Column("figures", postgresql.JSONB(), nullable=False),
         sa.Column("matched_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("objection", sa.Text(), nullable=False),
         sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
@@ -198,6 +268,7 @@ def upgrade() -> None:
         sa.Column("version", sa.BigInteger(), nullable=False),
         sa.Column("content", postgresql.JSONB(), nullable=False),
         sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("cancels", sa.Boolean(), nullable=False),
         sa.Column("proposed_by_id", sa.BigInteger(), nullable=True),
         sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
         sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
@@ -212,6 +283,16 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id", "auction_id", "version"),
     )
     op.create_table(
+        "attachments",
+        *_firm_owned(),
+        sa.Column("registration_id", sa.BigInteger(), nullable=False),
+        sa.Column("file_id", sa.BigInteger(), nullable=False),
+        sa.Column("title", sa.Text(), nullable=False),
+        _refers("file_id", "files"),
+        _refers("registration_id", "registrations"),
+    )
+    op.create_index("attachments_by_registration", "attachments", ["firm_id", "registration_id"], unique=False)
+    op.create_table(
         "ballots",
         *_firm_owned(),
         sa.Column("auction_id", sa.BigInteger(), nullable=False),
@@ -220,11 +301,47 @@ def upgrade() -> None:
         sa.Column("issued_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("channel", sa.String(40), nullable=True),
         sa.Column("received_at", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("keyed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("by_proxy", sa.Boolean(), nullable=False),
+        sa.Column("voided_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("count", sa.String(40), nullable=False),
+        sa.Column("round", sa.BigInteger(), nullable=False),
         _refers("auction_id", "auctions"),
         _refers("registration_id", "registrations"),
         sa.UniqueConstraint("firm_id", "auction_id", "number"),
-        sa.UniqueConstraint("firm_id", "registration_id"),
+    )
+    op.create_index(
+        "ballots_live",
+        "ballots",
+        ["firm_id", "registration_id"],
+        unique=True,
+        postgresql_where=sa.text("voided_at IS NULL"),
+    )
+    op.create_table(
+        "documents",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("registration_id", sa.BigInteger(), nullable=True),
+        sa.Column("template", sa.String(40), nullable=False),
+        sa.Column("basis", sa.Text(), nullable=False),
+        sa.Column("number", sa.BigInteger(), nullable=False),
+        sa.Column("dated", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("claimed_until", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("parts", sa.BigInteger(), nullable=False),
+        sa.Column("parts_done", sa.BigInteger(), nullable=False),
+        sa.Column("last_error", sa.Text(), nullable=False),
+        sa.Column("file_id", sa.BigInteger(), nullable=True),
+        _refers("auction_id", "auctions"),
+        _refers("file_id", "files"),
+        _refers("registration_id", "registrations"),
+        sa.UniqueConstraint("firm_id", "auction_id", "number"),
+        sa.UniqueConstraint("firm_id", "auction_id", "template", "basis"),
+    )
+    op.create_index(
+        "documents_waiting",
+        "documents",
+        ["firm_id", "claimed_until"],
+        unique=False,
+        postgresql_where=sa.text("file_id IS NULL"),
     )
     op.create_table(
         "ledger_entries",
@@ -239,6 +356,7 @@ def upgrade() -> None:
         sa.Column("booked_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("booked_by_id", sa.BigInteger(), nullable=True),
         sa.Column("note", sa.Text(), server_default="", nullable=False),
+        sa.Column("cash", sa.Boolean(), server_default="false", nullable=False),
         sa.Column("reverses_id", sa.BigInteger(), nullable=True),
         sa.Column("receipt_id", sa.BigInteger(), nullable=True),
         sa.CheckConstraint("amount > 0 AND debit <> credit", name=op.f("ledger_entries_moves_money")),
@@ -250,11 +368,28 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id", "reverses_id"),
     )
     op.create_index(
-        "ledger_entries_by_registration",
-        "ledger_entries",
-        ["firm_id", "auction_id", "registration_id"],
-        unique=False,
+        "ledger_entries_by_registration", "ledger_entries", ["firm_id", "auction_id", "registration_id"], unique=False
     )
+    op.create_table(
+        "matters",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("registration_id", sa.BigInteger(), nullable=False),
+        sa.Column("subject", sa.String(40), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("received_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("verdict", sa.String(40), nullable=True),
+        sa.Column("article", sa.BigInteger(), nullable=True),
+        sa.Column("ground", sa.Text(), nullable=False),
+        sa.Column("seller_opinion", sa.Text(), nullable=False),
+        sa.Column("poll", postgresql.JSONB(), nullable=True),
+        sa.Column("decided_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("decided_by_id", sa.BigInteger(), nullable=True),
+        _refers("auction_id", "auctions"),
+        _refers("decided_by_id", "users"),
+        _refers("registration_id", "registrations"),
+    )
+    op.create_index("matters_by_auction", "matters", ["firm_id", "auction_id"], unique=False)
     op.create_table(
         "notices",
         *_firm_owned(),
@@ -321,6 +456,7 @@ def upgrade() -> None:
         sa.Column("standing", sa.String(40), nullable=False),
         sa.Column("made_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("paid", sa.BigInteger(), nullable=False),
+        sa.Column("recovered", sa.BigInteger(), nullable=False),
         sa.Column("declined", sa.BigInteger(), nullable=False),
         sa.Column("kept", sa.BigInteger(), nullable=False),
         sa.Column("cost", sa.BigInteger(), nullable=False),
@@ -349,6 +485,7 @@ def upgrade() -> None:
         "keyings",
         *_firm_owned(),
         sa.Column("ballot_id", sa.BigInteger(), nullable=False),
+        sa.Column("round", sa.BigInteger(), nullable=False),
         sa.Column("keyed_by_id", sa.BigInteger(), nullable=False),
         sa.Column("keyed_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("defect", sa.String(40), nullable=True),
@@ -385,6 +522,10 @@ def _forbid_changes() -> None:
             CREATE TRIGGER published BEFORE UPDATE OR DELETE ON {table}
             FOR EACH ROW WHEN (OLD.published_at IS NOT NULL) EXECUTE FUNCTION forbid_change()
         """)
+    op.execute("""
+        CREATE TRIGGER issued BEFORE UPDATE OR DELETE ON documents
+        FOR EACH ROW WHEN (OLD.file_id IS NOT NULL) EXECUTE FUNCTION forbid_change()
+    """)
     op.execute("""
         CREATE FUNCTION forbid_adding_to_published() RETURNS trigger LANGUAGE plpgsql AS $$
         BEGIN

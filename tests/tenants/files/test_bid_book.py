@@ -80,7 +80,7 @@ def test_a_book_reads_the_same_however_it_was_saved(form):
 
 def test_every_row_with_figures_that_is_passed_over_is_reported():
     notes = read_book(as_an_office_keeps_it().encode(), RULEBOOK).notes
-    assert 'passed over row 18 (a total): "Tổng cộng | 10.380"' in notes
+    assert 'passed over row 18: "Tổng cộng | 10.380"' in map(str, notes)
 
 
 def test_an_investor_called_cong_is_not_a_total():
@@ -118,7 +118,7 @@ def test_a_fault_is_named_by_row_column_and_cell(rows, message):
         (b"investor,registered,price\n1,2,3", "lacks the column quantity"),
         ("investor,registered,price,quantity,Giá đặt mua\n".encode(), "appears twice"),
         ("investor,registered,Giá đặt mua (nghìn đồng),quantity\n".encode(), "single đồng"),
-        (workbook(ROWS, ROWS), "several sheets"),
+        (workbook(ROWS, ROWS), "Several sheets"),
         (workbook(ROWS)[:900], "not a readable Excel workbook"),
         (workbook([HEADER.split(","), ["1", "", 10, 0, 141.125, 10]]), "row 4, column price, .* fractions"),
     ],
@@ -134,7 +134,7 @@ def test_files_past_the_limits_are_refused(tmp_path):
         large.truncate(51 * 2**20)
     with pytest.raises(BadFile, match="50 MB"):
         read_bytes(tmp_path / "large")
-    with pytest.raises(BadFile, match="500,000 rows"):
+    with pytest.raises(BadFile, match=r"500\.000 rows"):
         entries(HEADER + "\n" * 500_000)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -153,7 +153,7 @@ def test_a_written_book_reads_back_and_holds_no_formula():
     ("cell", "value", "message"),
     [
         ("D2", "#REF!", 'row 2, column deposit, cell "#REF!"'),
-        ("XFD400000", 1, "the limit is 10,000,000 cells"),
+        ("XFD400000", 1, "10.000.000 cells"),
     ],
 )
 def test_an_error_cell_is_no_zero_and_a_stray_far_cell_exhausts_no_memory(cell, value, message):

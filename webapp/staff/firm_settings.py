@@ -1,4 +1,4 @@
-"""The firm's calendar."""
+"""The firm's calendar and letterhead."""
 
 from flask import request, url_for
 from flask.typing import ResponseReturnValue
@@ -6,6 +6,7 @@ from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.calendar import declare_day, declared_days, forget_day
+from tenants.firms.letterhead import letterhead, set_letterhead
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.rules.reading import YEARS
@@ -41,3 +42,21 @@ def calendar(scope: Scope) -> ResponseReturnValue:
     days = {day: (False, name, False) for day, name in public_holidays([year]).items()}
     days |= {own.day: (own.worked, own.note, True) for own in declared_days(scope, range(year, year + 1))}
     return act(form, save, _("The calendar is saved."), _("Calendar"), "staff/calendar.html", year=year, days=days)
+
+
+class LetterheadForm(Form):
+    city = Text(_l("City"), _l("It stands before the date on every document."), most=60)
+    address = Text(_l("Postal address"), required=False)
+    contact = Text(_l("Telephone and website"), required=False)
+
+
+@staff.route("/staff/letterhead", methods=["GET", "POST"])
+@needs(Permission.PREPARE)
+def edit_letterhead(scope: Scope) -> ResponseReturnValue:
+    form = LetterheadForm(obj=letterhead(scope))
+
+    def save() -> str:
+        set_letterhead(scope, *(form.data[key] for key in ("city", "address", "contact")))
+        return url_for("staff.home")
+
+    return act(form, save, _("The details are saved."), _("Letterhead"))

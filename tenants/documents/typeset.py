@@ -1,0 +1,63 @@
+"""From blocks to a PDF, in parts, so that memory does not grow with the auction."""
+
+import io
+import json
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+
+import typst
+from pypdf import PdfWriter
+
+from tenants.documents.paper import Block
+
+PART_WEIGHT = 1000  # table rows, or about as much other matter
+FOOTER = "Văn bản lập theo mẫu; bộ phận pháp chế của công ty cần phê duyệt mẫu trước khi sử dụng."
+# The typeface covers Latin and Vietnamese. Anything else is shown by its code point rather than left blank.
+_UNPRINTABLE = re.compile("[^ -~\xa0-\u017f\u01a0\u01a1\u01af\u01b0\u1ea0-\u1ef9–—‘’“”…•€₫]")
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts(include_system_fonts=False)  # only the embedded ones, so every host prints alike
+
+
+def typeset(blocks: Sequence[Block], demo: bool, report: Callable[[int, int], None] = lambda done, of: None) -> bytes:
+    parts = _split(blocks)
+    merged = PdfWriter()
+    began = 0  # the page on which the paper now running began
+    for done, part in enumerate(parts):
+        report(done, len(parts))
+        if part[0]["kind"] == "head":
+            began = len(merged.pages)
+        data = {
+            "title": blocks[0]["title"],
+            "footer": "BẢN DÙNG THỬ, số liệu hư cấu. " * demo + FOOTER,
+            "first_page": len(merged.pages) - began + 1,
+            "blocks": part,
+        }
+        encoded = _UNPRINTABLE.sub(lambda found: f"[U+{ord(found[0]):04X}]", json.dumps(data, ensure_ascii=False))
+        compiler = typst.Compiler(Path(__file__).with_name("paper.typ"), font_paths=_fonts())
+        # PDF/A makes a missing glyph an error.
+        pdf = compiler.compile(sys_inputs={"data": encoded}, pdf_standards=["a-2b"], pdf_tags=False)
+        assert isinstance(pdf, bytes)
+        if len(parts) == 1:
+            return pdf
+        merged.append(io.BytesIO(pdf))
+    file = io.BytesIO()
+    merged.write(file)
+    return file.getvalue()
+
+
+def _split(blocks: Sequence[Block]) -> list[list[Block]]:
+    """A part ends only where a new page costs nothing: before a letterhead, or within a long table."""
+    parts: list[list[Block]] = [[]]
+    weight = 0
+    for block in blocks:
+        if weight >= PART_WEIGHT and block["kind"] in ("head", "table"):
+            parts.append([])
+            weight = 0
+        parts[-1].append(block)
+        weight += len(block.get("rows", ())) or (5 if block["kind"] == "head" else 0)
+    return parts

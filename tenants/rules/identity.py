@@ -1,0 +1,56 @@
+"""Identity and enterprise numbers, and the QR code on an identity card."""
+
+import re
+from datetime import date
+from typing import NamedTuple
+
+from stdnum.vn import mst
+
+from tenants.rules.notation import tidy
+from tenants.rules.reading import read_day
+from tenants.rules.refusal import Refused
+
+
+def read_identity(text: str, organisation: bool, foreign: bool) -> str:
+    number = re.sub(r"[\s.]", "", text).upper()
+    if re.fullmatch(r"[\d,]+E\+\d+", number):
+        raise Refused("The number is in scientific notation, which drops digits. Write it in full.")
+    if not re.fullmatch(r"[A-Z0-9][A-Z0-9/-]{4,24}", number):
+        raise Refused("Give 5 to 25 letters and digits, as on the document.")
+    if foreign:
+        return number
+    if not organisation:
+        if number.isdigit() and len(number) not in (9, 12):
+            raise Refused("A personal number has 12 digits, and an old identity card's has 9.")
+    elif re.fullmatch(r"\d{10}(-?\d{3})?", number):
+        if not mst.is_valid(number):
+            raise Refused("The enterprise code's check digit is wrong. Compare it with the certificate.")
+        return str(mst.format(number))
+    return number
+
+
+def restore_zeros(text: str, organisation: bool) -> str:
+    """Puts back what Excel drops from a domestic number, where only one length is possible."""
+    lengths = {9: 10} if organisation else {8: 9, 10: 12, 11: 12}
+    return text.zfill(lengths.get(len(text), 0)) if text.isascii() and text.isdigit() else text
+
+
+class Card(NamedTuple):
+    identity_number: str
+    former_number: str
+    name: str
+    born_on: date
+    address: str
+
+
+def read_card(code: str) -> Card:
+    """`number|old number|name|ddmmyyyy|sex|address|issued`, with more fields on newer cards."""
+    parts = [tidy(part) for part in code.split("|")]
+    if len(parts) < 7 or not (re.fullmatch("[0-9]{12}", parts[0]) and re.fullmatch("[0-9]{8}", parts[3])):
+        raise Refused("This is not the QR code of an identity card. Scan it again.")
+    number, former, name, born, _, address = parts[:6]
+    return Card(number, former, name, read_birthday(f"{born[:2]}/{born[2:4]}/{born[4:]}"), address)
+
+
+def read_birthday(text: str) -> date:
+    return read_day(text, range(1900, 2100))

@@ -1,0 +1,127 @@
+"""The steps of the auction's day and of settling."""
+
+from collections.abc import Iterator
+
+import sqlalchemy as sa
+from flask_babel import gettext as _
+
+from tenants.auctions.models import Duty, State
+from tenants.auctions.schedule import refund_warning_at
+from tenants.auctions.states import CALLED_OFF
+from tenants.ballots.count import progress
+from tenants.ballots.rulings import open_matters
+from tenants.money.balances import balances
+from tenants.money.refunds import unpaid_result_refunds
+from tenants.notices.models import Delivery, Notice
+from tenants.registrations.correspondence import FOR_THE_POST
+from tenants.rules.notation import instant, number
+from tenants.rules.timetable import Milestone
+from tenants.settlement.resettle import pending_resettlements
+from webapp.presentation import term
+from webapp.staff.checklist.facts import Facts, Step
+
+M, S = Milestone, State
+
+
+def auction_day(facts: Facts) -> Iterator[Step]:
+    scope, auction, opening = facts.scope, facts.auction, facts.auction.terms.timetable.opening
+    opened, counting = facts.past(S.CLOSED), auction.state is S.COUNTING
+    yield facts.duty(Duty.OPENING_ANNOUNCEMENT, facts.past(S.REGISTRATION) and scope.now >= facts.at(M.AUCTION))
+    failure = facts.conditions.failure if auction.state is S.CLOSED else None
+    yield Step(
+        _("Check the conditions and open the auction"),
+        "staff.open_envelopes",
+        done=opened,
+        reached=facts.past(S.REGISTRATION),
+        blocked=_("%(failure)s. Unless this is mended, the auction fails by itself.", failure=term(failure))
+        if failure
+        else facts.not_before(opening),
+        detail=instant(opening),
+    )
+    left = len(progress(scope, auction).waiting) if counting else 0
+    unkeyed = _("%(count)s ballots are not keyed yet.", count=number(left)) if left else ""
+    yield Step(_("Key the ballots"), "staff.counting", done=opened and not left, reached=counting, detail=unkeyed)
+    unruled = ""
+    if matters := open_matters(scope, auction):
+        unruled = _("%(count)s matters are waiting for the committee's ruling.", count=len(matters))
+        yield Step(_("Rule on the open matters"), "staff.committee_page", detail=unruled)
+    yield Step(
+        _("Match the ballots"),
+        "staff.match" if counting else None,
+        done=facts.past(S.MATCHING),
+        reached=opened,
+        blocked=unkeyed or unruled,
+        detail=_("A worker is matching them.") if auction.state is S.MATCHING else "",
+    )
+    too_late = _("The payment deadline has passed. Send the result back and amend the timetable first.")
+    yield Step(
+        _("Review and publish the result"),
+        "staff.review",
+        facts.at(M.NOTICES_DUE),
+        facts.past(S.REVIEW),
+        facts.past(S.MATCHING),
+        too_late if facts.missed(M.PAYMENT_DUE) else unruled,
+    )
+    yield facts.duty(Duty.MINUTES_SIGNED, facts.past(S.REVIEW), facts.at(M.NOTICES_DUE))
+
+
+def settling(facts: Facts) -> Iterator[Step]:
+    scope, auction = facts.scope, facts.auction
+    called_off = auction.state in CALLED_OFF
+    decided = called_off or auction.result_version is not None
+    if auction.state is S.FAILED:
+        yield facts.duty(Duty.FAILURE_REPORTED, due=facts.at(M.FAILURE_NOTICE_DUE))
+    unsent = (Notice.auction_id == auction.id, Notice.state.in_((Delivery.QUEUED, *FOR_THE_POST)))
+    letters = scope.session.execute(sa.select(sa.func.count()).where(*unsent)).scalar_one()
+    yield Step(
+        _("Notify every investor"),
+        "staff.letters",
+        None if auction.settled_at else facts.at(M.FAILURE_NOTICE_DUE if auction.state is S.FAILED else M.NOTICES_DUE),
+        decided and not letters,
+        decided,
+        detail=_("%(count)s letters are not sent or posted yet.", count=number(letters)) if letters else "",
+    )
+    unpaid = unpaid_result_refunds(scope, auction) if decided else []
+    urgent = scope.now >= refund_warning_at(auction.terms)
+    yield Step(
+        _("Refund deposits"),
+        "staff.money",
+        facts.at(M.REFUND_DUE),
+        decided and not unpaid,
+        decided,
+        detail=_unpaid(unpaid),
+        urgent=urgent,
+    )
+    if not called_off:
+        yield from _payment(facts)
+    finished = called_off or auction.state is S.SETTLED
+    owed = [b.refund_outstanding for b in balances(scope, auction).values() if b.refund_outstanding] if finished else []
+    yield Step(
+        _("Pay the remaining refunds"), "staff.money", None, finished and not owed, finished, detail=_unpaid(owed)
+    )
+    if not called_off:
+        for duty in (Duty.FINAL_REPORT, Duty.BUYERS_LIST, Duty.HANDOVER):
+            yield facts.duty(duty, finished, facts.at(M.HANDOVER_DUE))
+
+
+def _payment(facts: Facts) -> Iterator[Step]:
+    auction, passed = facts.auction, facts.missed(M.PAYMENT_DUE)
+    paying = auction.state is S.PAYMENT
+    yield Step(
+        _("Record payments"), "staff.money", facts.at(M.PAYMENT_DUE), bool(auction.result_version) and passed, paying
+    )
+    yield Step(
+        _("Confirm that all payments are keyed"),
+        "staff.confirm_all_payments",
+        auction.terms.grace_ends(M.PAYMENT_DUE),
+        auction.state is S.SETTLED or bool(auction.payments_confirmed_at),
+        paying and passed,
+        detail=_("Shortfalls are forfeited then, or else by themselves at this time."),
+    )
+    if pending_resettlements(facts.scope, auction):
+        yield Step(_("Approve the changed settlements"), "staff.money")
+
+
+def _unpaid(amounts: list[int]) -> str:
+    text = _("%(amount)s đồng is unpaid, to %(count)s investors.", amount=number(sum(amounts)), count=len(amounts))
+    return text if amounts else ""

@@ -1,0 +1,151 @@
+"""The committee: its members, and the matters that it rules on."""
+
+from typing import Any
+
+import wtforms
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+
+from tenants.auctions import committee
+from tenants.auctions.duties import VOTED, duty_entries
+from tenants.auctions.models import Auction, Side
+from tenants.auctions.terms import Topic
+from tenants.ballots import rulings
+from tenants.ballots.models import Subject, Verdict
+from tenants.firms.permissions import Permission
+from tenants.firms.scope import Scope
+from tenants.registrations.investors import checked_email
+from tenants.registrations.models import Registration
+from tenants.rules.votes import Vote
+from webapp import labels
+from webapp.access import found, needs
+from webapp.forms import Amount, Choice, Form, Instant, Text, act, extended
+from webapp.staff import AUCTION, INVESTOR, staff
+from webapp.staff.reading_form import read_reading, reading_fields
+
+
+class MemberForm(Form):
+    name = Text(_l("Name"), most=100)
+    side = Choice(_l("Represents"), labels.SIDES)
+    email = Text(_l("Email"), _l("Without one, letters go on the list for the post."), required=False)
+    chair = wtforms.BooleanField(_l("Chair"))
+
+
+class MatterForm(Form):
+    subject = Choice(_l("Matter"), {key: name for key, name in labels.SUBJECTS.items() if key is not Subject.BALLOT})
+    description = Text(_l("What is claimed or was found"), most=1000)
+    received_at = Instant(_l("Time of receipt"), _l("Blank means now."), required=False)
+
+
+def poll_fields(scope: Scope, auction: Auction) -> dict[str, Any]:
+    votes = {f"vote_{member.id}": Choice(member.name, labels.VOTES) for member in committee.members(scope, auction)}
+    return {**votes, "dissent": Text(_("Dissenting opinion"), required=False, most=1000)}
+
+
+def read_poll(form: Form) -> committee.Poll:
+    votes = {int(key[5:]): Vote(value) for key, value in form.data.items() if key.startswith("vote_")}
+    return committee.Poll(votes, form.data["dissent"])
+
+
+@staff.get(f"{AUCTION}/committee")
+@needs(Permission.VIEW)
+def committee_page(scope: Scope, auction: Auction) -> str:
+    entries = duty_entries(scope, auction)
+    return render_template(
+        "staff/committee.html",
+        members=committee.members(scope, auction),
+        gap=committee.committee_gap(scope, auction),
+        decisions=[entry for duty in VOTED for entry in entries[duty]],
+        matters=scope.session.scalars(rulings.matters_of(auction)).all(),
+        may_read=may_read_matters(scope, auction),
+    )
+
+
+def may_read_matters(scope: Scope, auction: Auction) -> bool:
+    return scope.can(Permission.SEE_PRICES) or auction.result_version is not None
+
+
+@staff.route(f"{AUCTION}/committee/appoint", methods=["GET", "POST"])
+@needs(Permission.PREPARE)
+def appoint_member(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    form = MemberForm(chair=not committee.members(scope, auction))
+
+    def run() -> str:
+        data = form.data
+        committee.appoint(
+            scope, auction, data["name"], Side(data["side"]), data["chair"], checked_email(data["email"], "email")
+        )
+        return url_for("staff.committee_page")
+
+    return act(form, run, _("The member is appointed."), _("Appoint a member"), back=url_for("staff.committee_page"))
+
+
+@staff.post(f"{AUCTION}/committee/<int:member_id>/remove")
+@needs(Permission.PREPARE)
+def remove_member(scope: Scope, auction: Auction, member_id: int) -> ResponseReturnValue:
+    member = found(scope, committee.members_of(auction).filter_by(id=member_id))
+
+    def run() -> str:
+        committee.dismiss(scope, auction, member)
+        return url_for("staff.committee_page")
+
+    return act(Form(), run, _("The member is removed."), _("Remove"))
+
+
+@staff.route(f"{INVESTOR}/refer", methods=["GET", "POST"])
+@needs(Permission.HANDLE_BALLOTS)
+def refer(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = MatterForm()
+
+    def run() -> str:
+        data = form.data
+        rulings.refer(
+            scope, registration, Subject(data["subject"]), data["description"], data["received_at"] or scope.now
+        )
+        return url_for("staff.committee_page")
+
+    return act(
+        form, run, _("The matter is on the committee's list."), _("Refer to the committee"), registration=registration
+    )
+
+
+@staff.route(f"{AUCTION}/matters/<int:matter_id>", methods=["GET", "POST"])
+@needs(Permission.DECIDE)
+def rule(scope: Scope, auction: Auction, matter_id: int) -> ResponseReturnValue:
+    matter = found(scope, rulings.matters_of(auction).filter_by(id=matter_id))
+    about_ballot = matter.subject is Subject.BALLOT
+    topic = {Subject.BALLOT: Topic.BALLOTS, Subject.COMPLAINT: Topic.COMPLAINTS}.get(matter.subject, Topic.VIOLATIONS)
+    fields = {
+        "verdict": Choice(
+            _("Ruling"), {verdict: labels.VERDICTS[verdict] for verdict in rulings.VERDICTS[matter.subject]}
+        ),
+        **(reading_fields(auction) if about_ballot else {}),
+        "article": Amount(_("Article")),
+        "ground": Text(_("Ground, or the answer given"), most=1000),
+        "seller_opinion": Text(_("The seller's opinion or consent"), _("Its number or date."), required=False),
+        **poll_fields(scope, auction),
+    }
+    form = extended(Form, fields, article=auction.terms.articles[topic])
+
+    def run() -> str:
+        ruling = rulings.Ruling(
+            verdict=Verdict(form.data["verdict"]),
+            poll=read_poll(form),
+            reading=read_reading(form) if about_ballot else None,
+            **{key: form.data[key] for key in ("article", "ground", "seller_opinion")},
+        )
+        rulings.rule(scope, matter, ruling)
+        return url_for("staff.committee_page")
+
+    title = str(labels.SUBJECTS[matter.subject])
+    return act(
+        form,
+        run,
+        _("The decision is recorded."),
+        title,
+        "staff/ruling.html",
+        registration=matter.registration,
+        matter=matter,
+    )
