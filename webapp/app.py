@@ -14,6 +14,7 @@ from webapp import access, labels, languages, presentation
 from webapp.demo.views import demo
 from webapp.extensions import db, login_manager
 from webapp.public.health import health
+from webapp.public.hooks import hooks
 from webapp.public.pages import pages
 from webapp.staff import staff_blueprint
 
@@ -42,11 +43,11 @@ def create_app(settings: Settings | None = None) -> Flask:
     )
     db.init_app(app)
     login_manager.init_app(app)
-    CSRFProtect(app)
+    CSRFProtect(app).exempt(hooks)  # they carry a key, not a cookie
     Bootstrap5(app)
     for part in (languages, access, presentation):
         part.install(app)
-    for blueprint in (health, pages, staff_blueprint()):
+    for blueprint in (health, hooks, pages, staff_blueprint()):
         app.register_blueprint(blueprint)
     app.after_request(_add_headers)
     app.register_error_handler(HTTPException, _explain)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, TypeVar
 
+import segno
 import sqlalchemy as sa
 from flask import Flask, Response, abort, request, send_file, url_for
 from flask_babel import gettext as _
@@ -35,6 +36,7 @@ def install(app: Flask) -> None:
         explain=lambda refusal: explain(refusal, with_field=True) if isinstance(refusal, Refused) else refusal,
         term_value=term_value,
         event_details=event_details,
+        qr=lambda text: segno.make(text, error="m").svg_data_uri(light="#fff"),
     )
     app.jinja_env.globals.update(
         labels=labels,

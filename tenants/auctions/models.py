@@ -76,6 +76,7 @@ class Auction(FirmOwned):
     announced_result_at: Mapped[datetime | None]
     payments_confirmed_at: Mapped[datetime | None]
     settled_at: Mapped[datetime | None]
+    archived_at: Mapped[datetime | None]
 
     in_force: Mapped[TermsVersion] = relationship(
         primaryjoin="and_(foreign(Auction.id) == TermsVersion.auction_id, "
@@ -155,6 +156,7 @@ class Work(StrEnum):
     WARN_OF_REFUNDS = auto()
     ENFORCE_PAYMENT = auto()
     ISSUE_DOCUMENTS = auto()
+    GATHER_PAYOUTS = auto()
 
 
 class Job(FirmOwned):

@@ -34,6 +34,7 @@ def plan(scope: Scope, auction: Auction) -> None:
         schedule(scope, auction, Work.ENFORCE_PAYMENT, enforcement)
     if auction.result_version or auction.state is State.CANCELLED:
         schedule(scope, auction, Work.WARN_OF_REFUNDS, refund_warning_at(terms))
+        schedule(scope, auction, Work.GATHER_PAYOUTS, scope.now)
     issue_documents(scope, auction)
 
 

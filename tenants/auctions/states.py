@@ -54,10 +54,11 @@ CALLED_OFF = (S.FAILED, S.CANCELLED)
 def lock(scope: Scope, auction: Auction, states: Collection[State] = tuple(State)) -> None:
     """Waits for other operations on the auction, then forgets all that was read before."""
     session = scope.session
-    if session.info.get("locked") != (session.get_transaction(), auction):
+    held = session.info.setdefault("locked", set())
+    if (session.get_transaction(), auction) not in held:
         session.execute(sa.select(Auction.id).filter_by(id=auction.id).with_for_update(key_share=True)).one()
         session.expire_all()
-        session.info["locked"] = (session.get_transaction(), auction)
+        held.add((session.get_transaction(), auction))
     require_state(auction, states)
 
 
@@ -69,4 +70,4 @@ def require_state(auction: Auction, states: Collection[State]) -> None:
 def move(auction: Auction, step: Move) -> None:
     sources, target = MOVES[step]
     require_state(auction, sources)
-    auction.state = target
+    auction.state, auction.archived_at = target, None

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
@@ -12,6 +13,7 @@ from tenants.rules.notation import LARGEST, MAX_DIGITS
 from tenants.rules.refusal import Refused, require_text, require_whole
 from tenants.rules.rulebook import Rulebook
 from tenants.rules.timetable import Milestone, Periods, Timetable, shift_instant
+from tenants.rules.transfers import bare, bin_of, vietqr
 from tenants.rules.workdays import Calendar
 
 MAX_PRICE_LEVELS = 10  # what a ballot and the keying form have room for
@@ -58,8 +60,14 @@ class Particulars:
     counter_hours: str = ""
     agenda: str = "Công bố thông tin; Giải đáp thắc mắc; Kiểm tra thùng phiếu; Kiểm phiếu; Công bố kết quả"
     bank: str = ""
+    bank_bin: str = ""
     account_number: str = ""
     account_holder: str = ""
+
+    def qr_text(self, amount: int, payment_code: str) -> str:
+        """The VietQR string for a transfer, or nothing if the bank's BIN is unknown."""
+        bank_bin = self.bank_bin or bin_of(self.bank)
+        return bank_bin and vietqr(bank_bin, self.account_number, amount, payment_code)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +105,10 @@ class Terms:
             raise Refused("The offer's value has more than %(most)s digits.", "starting_price", most=MAX_DIGITS)
         if self.rulebook.price_levels > MAX_PRICE_LEVELS:
             raise Refused("A ballot has room for %(most)s price levels.", "price_levels", most=MAX_PRICE_LEVELS)
+        if not re.fullmatch("([0-9]{6})?", self.particulars.bank_bin):
+            raise Refused("A bank's BIN has six digits.", "bank_bin")
+        if len(bare(self.particulars.account_number)) > 19:
+            raise Refused("Use at most %(most)s characters.", "account_number", most=19)
         require_whole(self.procedure.minutes_copies, "minutes_copies", 1, 99)
         numbers = set(self.articles.values())
         for topic, number in self.articles.items():

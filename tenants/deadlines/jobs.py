@@ -11,6 +11,7 @@ from tenants.auctions.states import lock
 from tenants.documents.issue import queue_called_for
 from tenants.firms.scope import Scope, Tenant, enter
 from tenants.money.refunds import warn_of_refunds
+from tenants.payouts.gather import gather
 from tenants.results.failure import check_conditions, close_registration
 from tenants.results.matching import run_match
 from tenants.settlement.deadline import enforce_payment, remind_winners
@@ -25,6 +26,7 @@ HANDLERS: dict[Work, Callable[[Scope, Auction], None]] = {
     Work.REMIND_WINNERS: remind_winners,
     Work.WARN_OF_REFUNDS: warn_of_refunds,
     Work.ENFORCE_PAYMENT: enforce_payment,
+    Work.GATHER_PAYOUTS: gather,
     Work.ISSUE_DOCUMENTS: queue_called_for,
 }
 FIRST_WAIT = timedelta(seconds=5)

@@ -8,7 +8,7 @@ from tenants.auctions.models import Auction, State
 from tenants.ballots.issue import ISSUING
 from tenants.documents.models import Template
 from tenants.documents.paper import Block, Paper
-from tenants.documents.wording import forms, letters, minutes, registers, reports, terms
+from tenants.documents.wording import accounts, forms, letters, minutes, registers, reports, terms
 from tenants.firms.scope import Scope
 from tenants.results.stored import published_result
 from tenants.settlement.models import Settlement
@@ -37,6 +37,9 @@ WORDING: dict[Template, Callable[[Paper], list[Block]]] = {
     T.FINAL_REPORT: reports.final_report,
     T.BUYERS: reports.buyers,
     T.HANDOVER: reports.handover,
+    T.ACCOUNT_STATEMENT: accounts.account_statement,
+    T.RECONCILIATION: accounts.reconciliation,
+    T.PAYMENT_INSTRUCTION: accounts.payment_instruction,
 }
 REQUESTS = (T.REGISTRATION_FORM, T.CHANGE_REQUEST, T.POWER_OF_ATTORNEY, T.REISSUE_REQUEST)
 OF_THE_TERMS = (T.REGULATION, T.AUCTION_NOTICE, *REQUESTS, T.DEPOSIT_RECEIPT, T.BALLOT)
@@ -68,6 +71,6 @@ def on_request(auction: Auction) -> list[Template]:
     """Lists that change from hour to hour, and so are issued when someone asks."""
     return [
         *([T.ALL_BALLOTS] if auction.state in ISSUING else []),
-        *([T.CASTING_LIST, T.POST] if auction.published_at else []),
+        *([T.CASTING_LIST, T.POST, T.RECONCILIATION] if auction.published_at else []),
         *([T.BUYERS] if auction.settled_at else []),
     ]

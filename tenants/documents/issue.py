@@ -19,10 +19,11 @@ from tenants.firms.files import store_file
 from tenants.firms.scope import Scope
 from tenants.money.ledger import standing
 from tenants.money.models import Posting
+from tenants.payouts.models import Batch, Stage
 from tenants.registrations.models import Registration
 from tenants.rules.refusal import Refused
 
-REQUESTED = "request"
+REQUESTED, BATCH = "request", "batch"
 
 
 def documents_of(auction: Auction) -> sa.Select[Document]:
@@ -35,6 +36,17 @@ def queue_called_for(scope: Scope, auction: Auction) -> None:
     for template, basis in called_for(scope, auction).items():
         if (template, basis) not in issued:
             _new(scope, auction, template, basis)
+
+
+def queue_instruction(scope: Scope, batch: Batch) -> Document:
+    """Where the seller holds the money, an approved batch goes to it as a letter."""
+    auction = batch.auction
+    lock(scope, auction)
+    if batch.stage is not Stage.APPROVED:
+        raise Refused("This batch has not been approved.")
+    basis = f"{BATCH} {batch.id}"
+    known = documents_of(auction).filter_by(template=Template.PAYMENT_INSTRUCTION, basis=basis)
+    return scope.session.scalar(known) or _new(scope, auction, Template.PAYMENT_INSTRUCTION, basis)
 
 
 def request_document(scope: Scope, auction: Auction, template: Template) -> Document:
@@ -67,7 +79,9 @@ def _item(scope: Scope, registration: Registration, template: Template, entry_id
     deposit = standing(auction, Posting.DEPOSIT).filter_by(id=entry_id, registration_id=registration.id)
     if template is Template.DEPOSIT_RECEIPT and scope.session.scalar(deposit):
         return entry_id
-    if template in REQUESTS or (template is Template.RESULT_NOTICE and auction.result_version):
+    if template in (*REQUESTS, Template.ACCOUNT_STATEMENT) or (
+        template is Template.RESULT_NOTICE and auction.result_version
+    ):
         return 0
     raise Refused("This investor has no such document yet.")
 

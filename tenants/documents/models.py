@@ -32,6 +32,9 @@ class Template(StrEnum):
     FINAL_REPORT = auto()
     BUYERS = auto()
     HANDOVER = auto()
+    ACCOUNT_STATEMENT = auto()
+    RECONCILIATION = auto()
+    PAYMENT_INSTRUCTION = auto()
 
 
 class Document(FirmOwned):

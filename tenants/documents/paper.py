@@ -6,6 +6,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
+import segno
 from barcode import Code128
 
 from tenants.auctions.models import Auction
@@ -151,6 +152,13 @@ def table(
 def signatures(*signers: tuple[str, str, str]) -> Block:
     """Each is a role, a hint and a name."""
     return {"kind": "signatures", "signers": signers}
+
+
+def qr(payload: str, words: str) -> list[Block]:
+    picture = segno.make(payload, error="m").svg_inline(border=0) if payload else ""
+    return [
+        {"kind": "qr", "svg": picture.replace("<svg ", '<svg xmlns="http://www.w3.org/2000/svg" ', 1), "text": words}
+    ]
 
 
 def barcode(code: str) -> Block:

@@ -94,6 +94,10 @@
     list-table(b)
   } else if b.kind == "signatures" {
     signatures(b)
+  } else if b.kind == "qr" {
+    block(breakable: false, above: 1em, if b.svg == "" { lines(b.text) } else {
+      grid(columns: (26mm, 1fr), column-gutter: 6mm, align: horizon, image(bytes(b.svg), format: "svg", width: 100%), text(size: 11pt, lines(b.text)))
+    })
   } else if b.kind == "barcode" {
     barcode(b)
   }

@@ -48,8 +48,8 @@ def read_rulebook(data: bytes) -> Rulebook:
         raise BadFile("The file is not valid TOML: %(cause)s", cause=error) from None
 
 
-def read_book(data: bytes, rulebook: Rulebook) -> Book:
-    table = read_table(data, COLUMNS)
+def read_book(data: bytes, rulebook: Rulebook, legacy_font: str = "") -> Book:
+    table = read_table(data, COLUMNS, legacy_font)
     first_rows: dict[str, tuple[int, dict[str, Any]]] = {}
     levels: dict[str, dict[int, Level]] = {}
     level_rows: dict[str, list[Row]] = {}

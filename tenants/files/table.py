@@ -82,12 +82,8 @@ class Table:
             elif not self._has_figures(cells) and (below_table or _SIGN_OFF.search(fold(" ".join(cells)))):
                 below_table = True
                 self._pass_over(number, cells)
-            elif any(cells[len(header) :]):
-                place = str(len(header) + 1)
-                raise Row(number, {place: next(filter(None, cells[len(header) :]))}, {}).fault(
-                    place, Refused("The row has more cells than the header. Quote amounts that hold commas.")
-                )
             else:
+                require_within(number, cells, len(header))
                 below_table = False
                 yield Row(number, {key: self._cell(cells, key) for key in self.positions}, headers)
 
@@ -117,6 +113,12 @@ class Table:
     def _pass_over(self, number: int, cells: list[str]) -> None:
         text = " | ".join(filter(None, cells))[:200]
         self.notes.append(Refused('passed over row %(row)s: "%(text)s"', row=str(number), text=text))
+
+
+def require_within(number: int, cells: Sequence[str], width: int) -> None:
+    if spilt := next(filter(None, cells[width:]), ""):
+        cause = Refused("The row has more cells than the header. Quote amounts that hold commas.")
+        raise Row(number, {str(width + 1): spilt}, {}).fault(str(width + 1), cause)
 
 
 def read_yes_no(text: str) -> bool:

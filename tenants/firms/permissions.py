@@ -14,6 +14,7 @@ class Permission(StrEnum):
     KEY_BALLOTS = auto()
     SEE_PRICES = auto()  # before publication
     HANDLE_MONEY = auto()
+    APPROVE_MONEY = auto()  # as the second person
     DECIDE = auto()  # open, rule and approve
     HANDLE_MAIL = auto()
     KEEP_RECORDS = auto()  # small duties and documents
@@ -25,7 +26,7 @@ _ACTIVE = {P.VIEW, P.HANDLE_MAIL, P.KEEP_RECORDS, P.MOVE_DEMO_CLOCK}
 GRANTS: dict[Role, set[Permission]] = {
     Role.ADMINISTRATOR: {*_ACTIVE, P.PREPARE, P.BAR},
     Role.CLERK: {*_ACTIVE, P.REGISTER, P.BAR, P.HANDLE_BALLOTS, P.KEY_BALLOTS, P.SEE_PRICES},
-    Role.ACCOUNTANT: {*_ACTIVE, P.HANDLE_MONEY},
-    Role.COMMITTEE: {*_ACTIVE, P.HANDLE_BALLOTS, P.SEE_PRICES, P.DECIDE},
+    Role.ACCOUNTANT: {*_ACTIVE, P.HANDLE_MONEY, P.APPROVE_MONEY},
+    Role.COMMITTEE: {*_ACTIVE, P.HANDLE_BALLOTS, P.SEE_PRICES, P.DECIDE, P.APPROVE_MONEY},
     Role.AUDITOR: {P.VIEW},
 }

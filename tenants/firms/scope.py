@@ -49,6 +49,12 @@ class Scope:
     def can(self, permission: Permission) -> bool:
         return self.actor is not None and self.actor.can(permission)
 
+    def lock_firm(self, matter: str) -> None:
+        """Serialises, until the transaction ends, work on something that the firm's auctions share."""
+        self.session.execute(
+            sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(matter), sa.cast(self.firm.id, sa.Integer)))
+        )
+
     def require_committee(self) -> None:
         """For changes to the bid book once envelopes are open, when staff may know the prices."""
         if not self.can(Permission.DECIDE):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
+from tenants.database.base import any_of
 from tenants.firms.scope import Scope
 from tenants.money.models import DEBIT_AND_CREDIT, Account, LedgerEntry, Posting
 
@@ -25,7 +26,7 @@ class Balance:
 
     @property
     def money_in(self) -> int:
-        return self.posted[Posting.DEPOSIT] + self.posted[Posting.PAYMENT]
+        return self.posted[Posting.DEPOSIT] + self.posted[Posting.PAYMENT] + self.posted[Posting.STRAY]
 
     @property
     def held(self) -> int:
@@ -53,21 +54,35 @@ class Balance:
         return self.posted[Posting.REFUND_PAYMENT]
 
     @property
+    def refunds(self) -> int:
+        return self.refund_owed + self.refund_ordered + self.refund_paid
+
+    @property
+    def seller_owed(self) -> int:
+        return self.proceeds + self.forfeited + self._credit(Account.SELLER)
+
+    @property
+    def remittance_ordered(self) -> int:
+        return self._credit(Account.REMITTANCE_ORDERED)
+
+    @property
     def refund_outstanding(self) -> int:
         return max(self.refund_owed + self.refund_ordered, 0)
 
 
 def among(registration_ids: Collection[int] | None) -> sa.ColumnElement[bool]:
-    return sa.true() if registration_ids is None else LedgerEntry.registration_id.in_(registration_ids)
+    return sa.true() if registration_ids is None else LedgerEntry.registration_id == any_of(registration_ids)
 
 
-def balances(scope: Scope, auction: Auction, registration_ids: Collection[int] | None = None) -> dict[int, Balance]:
+def balances(
+    scope: Scope, auction: Auction, registration_ids: Collection[int] | None = None
+) -> dict[int | None, Balance]:
     query = (
         sa.select(LedgerEntry.registration_id, LedgerEntry.posting, _NET)
         .where(LedgerEntry.auction_id == auction.id, among(registration_ids))
         .group_by(LedgerEntry.registration_id, LedgerEntry.posting)
     )
-    found: dict[int, Balance] = defaultdict(Balance)
+    found: dict[int | None, Balance] = defaultdict(Balance)
     for registration_id, posting, amount in scope.session.execute(query):
         found[registration_id].posted[posting] = int(amount)
     return found

@@ -21,18 +21,29 @@ from tenants.rules.vocabulary import Reason
 
 
 def record_deposit(scope: Scope, registration: Registration, receipt: Receipt, by_proxy: bool = False) -> LedgerEntry:
-    auction = registration.auction
-    lock(scope, auction)
-    late = not auction.terms.timetable.in_time(Milestone.DEPOSIT_DUE, receipt.received_at)
-    if not late and auction.state not in (*BOOK_OPEN, *CALLED_OFF):
-        raise Refused("The result rests on the timely deposits. Record this as a payment, or correct the result.")
     if by_proxy:
         require_power(registration, Power.DEPOSIT)
-    entry = receive(scope, registration, Posting.DEPOSIT, receipt)
-    if auction.state in CALLED_OFF or (late and auction.result_version):
-        return_receipt(scope, entry)
-    record(scope, Event.DEPOSIT_RECORDED, auction.id, investor=registration.code, amount=receipt.amount)
-    return entry
+    return record_deposits(scope, registration.auction, [(registration, receipt)])[0]
+
+
+def record_deposits(
+    scope: Scope, auction: Auction, receipts: Sequence[tuple[Registration, Receipt]]
+) -> list[LedgerEntry]:
+    lock(scope, auction)
+    for _, receipt in receipts:
+        require_deposit_allowed(auction, receipt)
+    entries = receive(scope, auction, Posting.DEPOSIT, receipts)
+    for entry in entries:
+        late = not auction.terms.timetable.in_time(Milestone.DEPOSIT_DUE, entry.value_at)
+        if auction.state in CALLED_OFF or (late and auction.result_version):
+            return_receipt(scope, entry)
+    return entries
+
+
+def require_deposit_allowed(auction: Auction, receipt: Receipt) -> None:
+    in_time = auction.terms.timetable.in_time(Milestone.DEPOSIT_DUE, receipt.received_at)
+    if in_time and auction.state not in (*BOOK_OPEN, *CALLED_OFF):
+        raise Refused("The result rests on the timely deposits. Record this as a payment, or correct the result.")
 
 
 def confirm_deposits(scope: Scope, auction: Auction) -> None:

@@ -1,43 +1,50 @@
 """Writing to the ledger. Callers hold the auction's lock."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sqlalchemy as sa
 
-from tenants.auctions.models import Auction
+from tenants.auctions.models import Auction, Work
+from tenants.auctions.schedule import schedule
 from tenants.firms.scope import Scope
-from tenants.money.models import DEBIT_AND_CREDIT, LedgerEntry, Posting
-from tenants.registrations.models import Registration
+from tenants.money.models import DEBIT_AND_CREDIT, Account, LedgerEntry, Posting
+
+Item = tuple[int | None, Posting, int, Mapping[str, Any]]  # registration, posting, đồng, further columns
 
 _REVERSAL = LedgerEntry.__table__.alias("reversal")
 # Neither a reversal nor reversed.
-_STANDS = LedgerEntry.reverses_id.is_(None) & ~sa.exists().where(_REVERSAL.c.reverses_id == LedgerEntry.id)
+STANDS = LedgerEntry.reverses_id.is_(None) & ~sa.exists().where(_REVERSAL.c.reverses_id == LedgerEntry.id)
+_PAYABLE = {Account.REFUND_OWED, Account.PROCEEDS, Account.FORFEITED, Account.SELLER}
 
 
 def standing(auction: Auction, *postings: Posting) -> sa.Select[LedgerEntry]:
-    wanted = (LedgerEntry.auction_id == auction.id, LedgerEntry.posting.in_(postings), _STANDS)
+    wanted = (LedgerEntry.auction_id == auction.id, LedgerEntry.posting.in_(postings), STANDS)
     return sa.select(LedgerEntry).where(*wanted).order_by(LedgerEntry.id)
 
 
-def post(scope: Scope, registration: Registration, posting: Posting, amount: int, **columns: object) -> LedgerEntry:
-    entry = LedgerEntry(**_values(scope, registration.auction_id, registration.id, posting, amount) | columns)
-    scope.session.add(entry)
-    scope.session.flush()
-    return entry
+def post_all(scope: Scope, auction: Auction, items: Iterable[Item]) -> list[LedgerEntry]:
+    """The only way into the ledger. Items of no amount are left out."""
+    common = {"auction_id": auction.id, "value_at": scope.now, "booked_at": scope.now, "booked_by_id": scope.actor_id}
+    entries = []
+    for registration_id, posting, amount, columns in items:
+        if amount:
+            debit, credit = DEBIT_AND_CREDIT[posting][:: -1 if "reverses_id" in columns else 1]
+            own = {"registration_id": registration_id, "posting": posting, "debit": debit, "credit": credit}
+            entries.append(LedgerEntry(**{**common, **columns}, **own, amount=amount))
+    if entries:
+        scope.session.add_all(entries)
+        auction.archived_at = None
+        scope.session.flush()
+    if any(entry.debit in _PAYABLE or entry.credit in _PAYABLE for entry in entries):
+        schedule(scope, auction, Work.GATHER_PAYOUTS, scope.now)
+    return entries
 
 
-def reverse(scope: Scope, entries: Iterable[LedgerEntry], note: str) -> None:
-    scope.session.add_all(
-        LedgerEntry(
-            **_values(scope, entry.auction_id, entry.registration_id, entry.posting, entry.amount)
-            | {"debit": entry.credit, "credit": entry.debit},
-            note=note,
-            reverses_id=entry.id,
-        )
-        for entry in entries
+def reverse(scope: Scope, auction: Auction, entries: Iterable[LedgerEntry], note: str) -> None:
+    post_all(
+        scope, auction, [(e.registration_id, e.posting, e.amount, {"note": note, "reverses_id": e.id}) for e in entries]
     )
-    scope.session.flush()
 
 
 def restate(
@@ -48,28 +55,12 @@ def restate(
     note: str = "",
 ) -> None:
     """Makes `amounts` (registration, posting, đồng) stand in place of `earlier`, touching only what differs."""
-    wanted = {(registration_id, posting): amount for registration_id, posting, amount in amounts if amount}
+    wanted: dict[tuple[int | None, Posting], int] = {(key, posting): amount for key, posting, amount in amounts}
     outdated = []
     for entry in scope.session.scalars(earlier).all():
         if wanted.get((entry.registration_id, entry.posting)) == entry.amount:
             del wanted[entry.registration_id, entry.posting]
         else:
             outdated.append(entry)
-    reverse(scope, outdated, note)
-    if rows := [_values(scope, auction.id, *key, amount) | {"note": note} for key, amount in wanted.items()]:
-        scope.session.execute(sa.insert(LedgerEntry), rows)
-
-
-def _values(scope: Scope, auction_id: int, registration_id: int, posting: Posting, amount: int) -> dict[str, Any]:
-    debit, credit = DEBIT_AND_CREDIT[posting]
-    return {
-        "auction_id": auction_id,
-        "registration_id": registration_id,
-        "posting": posting,
-        "debit": debit,
-        "credit": credit,
-        "amount": amount,
-        "value_at": scope.now,
-        "booked_at": scope.now,
-        "booked_by_id": scope.actor_id,
-    }
+    reverse(scope, auction, outdated, note)
+    post_all(scope, auction, [(*key, amount, {"note": note}) for key, amount in wanted.items()])

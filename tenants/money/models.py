@@ -15,6 +15,9 @@ class Account(StrEnum):
     REFUND_ORDERED = auto()
     FORFEITED = auto()
     PROCEEDS = auto()
+    SELLER = auto()  # against proceeds and forfeits: interest added, remittances taken
+    REMITTANCE_ORDERED = auto()
+    FIRM = auto()
 
 
 class Posting(StrEnum):
@@ -31,6 +34,10 @@ class Posting(StrEnum):
     RECOVERY = auto()  # of a refund that a corrected result no longer allows
     REFUND_ORDER = auto()
     REFUND_PAYMENT = auto()
+    STRAY = auto()  # a stranger's money, to be sent back
+    REMITTANCE_ORDER = auto()
+    REMITTANCE_PAYMENT = auto()
+    INTEREST = auto()
 
 
 DEBIT_AND_CREDIT = {
@@ -47,6 +54,10 @@ DEBIT_AND_CREDIT = {
     Posting.FINAL_REFUND: (Account.HELD, Account.REFUND_OWED),
     Posting.REFUND_ORDER: (Account.REFUND_OWED, Account.REFUND_ORDERED),
     Posting.REFUND_PAYMENT: (Account.REFUND_ORDERED, Account.BANK),
+    Posting.STRAY: (Account.BANK, Account.REFUND_OWED),
+    Posting.REMITTANCE_ORDER: (Account.SELLER, Account.REMITTANCE_ORDERED),
+    Posting.REMITTANCE_PAYMENT: (Account.REMITTANCE_ORDERED, Account.BANK),
+    Posting.INTEREST: (Account.FIRM, Account.SELLER),
 }
 
 
@@ -70,7 +81,7 @@ class LedgerEntry(FirmOwned):
     )
 
     auction_id: Mapped[int]
-    registration_id: Mapped[int]
+    registration_id: Mapped[int | None]
     posting: Mapped[Posting]
     debit: Mapped[Account]
     credit: Mapped[Account]
@@ -80,7 +91,9 @@ class LedgerEntry(FirmOwned):
     booked_by_id: Mapped[int | None]
     note: Mapped[str] = mapped_column(server_default="")
     cash: Mapped[bool] = mapped_column(server_default="false")
+    from_bank: Mapped[bool] = mapped_column(server_default="false")  # booked from a statement or a notification
+    payout_code: Mapped[str | None]
     reverses_id: Mapped[int | None]
     receipt_id: Mapped[int | None]  # the deposit or payment that a return sends back
 
-    registration: Mapped[Registration] = relationship(viewonly=True)
+    registration: Mapped[Registration | None] = relationship(viewonly=True)

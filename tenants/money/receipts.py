@@ -1,8 +1,7 @@
 """Money coming in. It counts by when the bank received it, not by when it was keyed."""
 
-import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -10,9 +9,11 @@ import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
 from tenants.auctions.states import CALLED_OFF
+from tenants.audit.models import Event
+from tenants.audit.trail import record
 from tenants.firms.scope import Scope
-from tenants.money.balances import among, balance_of
-from tenants.money.ledger import post, standing
+from tenants.money.balances import among, balance_of, balances
+from tenants.money.ledger import Item, post_all, standing
 from tenants.money.models import LedgerEntry, Posting
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify
@@ -20,6 +21,7 @@ from tenants.registrations.models import Registration
 from tenants.rules.notation import LARGEST, local_day
 from tenants.rules.refusal import Refused, require_past, require_whole
 from tenants.rules.timetable import Milestone
+from tenants.rules.transfers import bare
 
 DEADLINES = {Posting.DEPOSIT: Milestone.DEPOSIT_DUE, Posting.PAYMENT: Milestone.PAYMENT_DUE}
 RETURNS = {Posting.DEPOSIT: Posting.DEPOSIT_RETURN, Posting.PAYMENT: Posting.PAYMENT_RETURN}
@@ -31,29 +33,57 @@ class Receipt(NamedTuple):
     note: str = ""
     cash: bool = False
     from_account: str = ""
+    from_bank: bool = False
+    another: bool = False  # though it looks like one that the bank has reported
 
 
-def receive(scope: Scope, registration: Registration, posting: Posting, receipt: Receipt) -> LedgerEntry:
+def receive(
+    scope: Scope, auction: Auction, posting: Posting, receipts: Sequence[tuple[Registration, Receipt]]
+) -> list[LedgerEntry]:
+    money = balances(scope, auction, [registration.id for registration, _ in receipts])
+    items: list[Item] = []
+    for registration, receipt in receipts:
+        check_receipt(scope, registration, receipt)
+        # The sum must still fit a bid book.
+        require_whole(receipt.amount, "amount", 1, LARGEST - money[registration.id].money_in)
+        money[registration.id].posted[posting] += receipt.amount
+        if not (receipt.from_bank or receipt.cash or receipt.another):
+            _require_not_booked(scope, registration, receipt)
+        columns = {
+            "value_at": receipt.received_at,
+            "note": receipt.note,
+            "cash": receipt.cash,
+            "from_bank": receipt.from_bank,
+        }
+        items.append((registration.id, posting, receipt.amount, columns))
+        event = Event.DEPOSIT_RECORDED if posting is Posting.DEPOSIT else Event.PAYMENT_RECORDED
+        record(scope, event, auction.id, investor=registration.code, amount=receipt.amount)
+    return post_all(scope, auction, items)
+
+
+def _require_not_booked(scope: Scope, registration: Registration, receipt: Receipt) -> None:
+    like = standing(registration.auction, *DEADLINES).filter_by(
+        registration_id=registration.id, amount=receipt.amount, from_bank=True
+    )
+    if any(local_day(entry.value_at) == local_day(receipt.received_at) for entry in scope.session.scalars(like)):
+        raise Refused(
+            "The bank has already reported this amount on this day. Tick the box if this is another transfer.",
+            "another",
+        )
+
+
+def check_receipt(scope: Scope, registration: Registration, receipt: Receipt) -> None:
     auction = registration.auction
-    # The sum must still fit a bid book.
-    require_whole(receipt.amount, "amount", 1, LARGEST - balance_of(scope, auction, registration.id).money_in)
     require_past(receipt.received_at, scope.now, "received_at")
     assert auction.published_at
     if local_day(receipt.received_at) < local_day(auction.published_at):
         raise Refused("This is before the auction was announced. Check the date.", "received_at")
-    if registration.foreign and (receipt.cash or not same_account(receipt.from_account, registration.refund_account)):
+    if registration.foreign and (receipt.cash or bare(receipt.from_account) != bare(registration.refund_account)):
         raise Refused(
             "A foreign investor's money must come from the payment account on file, %(account)s.",
             "from_account",
             account=registration.refund_account,
         )
-    return post(
-        scope, registration, posting, receipt.amount, value_at=receipt.received_at, note=receipt.note, cash=receipt.cash
-    )
-
-
-def same_account(one: str, other: str) -> bool:
-    return re.sub(r"\W", "", one).upper() == re.sub(r"\W", "", other).upper()
 
 
 def _kept(auction: Auction, posting: Posting) -> sa.Select[LedgerEntry]:
@@ -77,7 +107,9 @@ def timely(
         .order_by(None)
         .group_by(LedgerEntry.registration_id)
     )
-    return Counter({registration_id: int(amount) for registration_id, amount in scope.session.execute(query)})
+    return Counter(
+        {registration_id: int(amount) for registration_id, amount in scope.session.execute(query) if registration_id}
+    )
 
 
 def refund_late_money(scope: Scope, auction: Auction, posting: Posting) -> None:
@@ -91,9 +123,10 @@ def refund_late_money(scope: Scope, auction: Auction, posting: Posting) -> None:
 
 def return_receipt(scope: Scope, receipt: LedgerEntry) -> None:
     registration = receipt.registration
+    assert registration
     auction = registration.auction
     debt = max(-balance_of(scope, auction, registration.id).refund_owed, 0)
-    post(scope, registration, RETURNS[receipt.posting], receipt.amount, receipt_id=receipt.id)
+    post_all(scope, auction, [(registration.id, RETURNS[receipt.posting], receipt.amount, {"receipt_id": receipt.id})])
     facts = {
         "code": registration.code,
         "amount": receipt.amount,

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 
 from tenants.firms.scope import Tenant
-from tenants.notices.models import Notice
+from tenants.notices.models import Letter, Notice
 from tenants.rules import notation
 from tenants.rules.vocabulary import label
 
@@ -25,6 +25,7 @@ _templates = Environment(
 _templates.filters.update(
     number=_number,
     instant=lambda at: notation.exact_instant(datetime.fromisoformat(at) if isinstance(at, str) else at),
+    day=lambda at: notation.day(datetime.fromisoformat(at)),
     label=label,
 )
 
@@ -32,6 +33,7 @@ _templates.filters.update(
 class Text(NamedTuple):
     subject: str
     body: str
+    qr_text: str  # blank unless the letter asks for money
 
 
 def compose(notice: Notice, firm: Tenant, base_url: str) -> Text:
@@ -41,6 +43,7 @@ def compose(notice: Notice, firm: Tenant, base_url: str) -> Text:
         **notice.facts,
         language=notice.language,
         name=notice.name,
+        payment_code=notice.payment_code,
         firm=firm.name,
         link=base_url and f"{base_url}/{firm.slug}/auctions/{notice.auction.slug}",
         written_at=notice.created_at,
@@ -49,5 +52,7 @@ def compose(notice: Notice, firm: Tenant, base_url: str) -> Text:
         when=terms.timetable,
         article=terms.articles,
     )
+    owed = notice.facts.get("deposit" if notice.letter is Letter.REGISTRATION else "owes")
+    qr_text = terms.particulars.qr_text(owed, notice.payment_code) if owed else ""
     subject, _, body = text.partition("\n")
-    return Text(notation.tidy(subject), re.sub(r"\n{3,}", "\n\n", body).strip() + "\n")
+    return Text(notation.tidy(subject), re.sub(r"\n{3,}", "\n\n", body).strip() + "\n", qr_text)

@@ -5,17 +5,12 @@ import smtplib
 import ssl
 from contextlib import suppress
 from datetime import timedelta
-from email.header import Header
-from email.mime.text import MIMEText
-from email.policy import compat32
-from email.utils import format_datetime, formataddr
 
 import sqlalchemy as sa
 
 from tenants.firms.scope import Scope, Tenant, enter
-from tenants.notices.compose import compose
+from tenants.notices.mime import as_email
 from tenants.notices.models import Delivery, Notice
-from tenants.rules.notation import VIETNAM
 from tenants.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -79,7 +74,7 @@ def _connect(settings: Settings) -> smtplib.SMTP:
 
 def _send(scope: Scope, smtp: smtplib.SMTP, notice: Notice, settings: Settings) -> bool:
     try:
-        smtp.sendmail(settings.mail_from, [notice.email], _message(notice, scope.firm, settings))
+        smtp.sendmail(settings.mail_from, [notice.email], as_email(notice, scope.firm, settings))
     except Exception as error:  # one bad letter must not hold up those behind it
         if not isinstance(error, OSError):
             log.exception("notice %s could not be composed", notice.id)
@@ -88,19 +83,6 @@ def _send(scope: Scope, smtp: smtplib.SMTP, notice: Notice, settings: Settings) 
     notice.state, notice.delivered_at, notice.last_error = Delivery.SENT, scope.now, ""
     notice.tries += 1
     return True
-
-
-def _message(notice: Notice, firm: Tenant, settings: Settings) -> bytes:
-    # Not EmailMessage: it moves spaces when it folds Vietnamese, and decodes text that looks encoded.
-    text = compose(notice, firm, settings.base_url)
-    message = MIMEText(text.body, "plain", "utf-8")
-    message["From"] = formataddr((firm.name, settings.mail_from))
-    message["To"] = notice.email
-    message["Subject"] = Header(text.subject, "utf-8", header_name="Subject").encode()
-    message["Date"] = format_datetime(notice.created_at.astimezone(VIETNAM))
-    message["Message-ID"] = f"<{notice.message_id}@{settings.mail_from.rpartition('@')[2]}>"
-    message["Auto-Submitted"] = "auto-generated"
-    return message.as_bytes(policy=compat32.clone(linesep="\r\n", max_line_length=0))
 
 
 def _try_later(scope: Scope, notice: Notice, error: Exception) -> None:

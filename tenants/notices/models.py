@@ -21,6 +21,10 @@ class Letter(StrEnum):
     REMINDER = auto()
     SETTLEMENT = auto()
     LATE_MONEY = auto()
+    REFUNDED = auto()
+    BOUNCED = auto()
+    ACCOUNT_CHANGED = auto()
+    REMITTED = auto()
     SELLER_FAILURE = auto()
     SELLER_RESULT = auto()
     SELLER_SETTLEMENT = auto()
@@ -58,6 +62,7 @@ class Notice(FirmOwned):
     email: Mapped[str]
     address: Mapped[str]
     language: Mapped[str]
+    payment_code: Mapped[str]
     facts: Mapped[Json]
     message_id: Mapped[UUID] = mapped_column(server_default=sa.text("gen_random_uuid()"))
     created_at: Mapped[datetime]

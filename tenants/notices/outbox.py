@@ -18,6 +18,7 @@ class Reader(NamedTuple):
     address: str = ""
     language: str = "vi"
     registration_id: int | None = None
+    payment_code: str = ""
 
 
 def seller_of(auction: Auction) -> Reader:

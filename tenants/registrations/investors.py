@@ -77,9 +77,7 @@ class Register:
     """The part of the register that some people could be in. Holding one locks the whole for this transaction."""
 
     def __init__(self, scope: Scope, people: Sequence[Person]) -> None:
-        scope.session.execute(
-            sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext("register"), sa.cast(scope.firm.id, sa.Integer)))
-        )
+        scope.lock_firm("register")
         numbers = any_of((number for person in people for number in person.numbers), sa.Text)
         near = (
             Investor.identity_number == numbers,

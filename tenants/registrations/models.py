@@ -82,6 +82,7 @@ class Registration(FirmOwned):
         refers("auction_id", "auctions"),
         refers("investor_id", "investors"),
         unique("auction_id", "number"),
+        unique("payment_code"),
         unique("investor_id", "auction_id"),
         sa.CheckConstraint("shares > 0 AND declined >= 0", "quantities"),
     )
@@ -89,6 +90,7 @@ class Registration(FirmOwned):
     auction_id: Mapped[int]
     investor_id: Mapped[int]
     number: Mapped[int]  # the order of registration, which breaks ties
+    payment_code: Mapped[str]
     registered_at: Mapped[datetime]
     shares: Mapped[int]
     kind: Mapped[Kind]  # as registered: a later change in the register must not alter this auction
@@ -121,7 +123,7 @@ class Registration(FirmOwned):
     @property
     def reader(self) -> Reader:
         investor = self.investor
-        return Reader(investor.name, investor.email, investor.address, investor.language, self.id)
+        return Reader(investor.name, investor.email, investor.address, investor.language, self.id, self.payment_code)
 
 
 class Attachment(FirmOwned):

@@ -1,8 +1,10 @@
 """Registering for an auction, and changing a registration."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sqlalchemy as sa
+from sqlalchemy.orm import InstrumentedAttribute
 
 from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import recheck_conditions
@@ -20,6 +22,7 @@ from tenants.registrations.models import Attachment, BarredPerson, Investor, Reg
 from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused, require_text
 from tenants.rules.timetable import Milestone
+from tenants.rules.transfers import PAYMENT_PREFIX, new_code
 from tenants.rules.vocabulary import EXCLUSIONS, Reason
 
 
@@ -81,8 +84,9 @@ class Admission:
         session, auction = self._scope.session, self._auction
         session.add_all(investor for investor, _ in self._new)
         last = session.scalar(sa.select(sa.func.max(Registration.number)).filter_by(auction_id=auction.id)) or 0
+        codes = unused_codes(self._scope, Registration.payment_code, PAYMENT_PREFIX, len(self._new))
         for number, (investor, registration) in enumerate(self._new, last + 1):
-            registration.investor_id, registration.number = investor.id, number
+            registration.investor_id, registration.number, registration.payment_code = investor.id, number, codes.pop()
         registrations = [registration for _, registration in self._new]
         session.add_all(registrations)
         session.flush()
@@ -90,6 +94,14 @@ class Admission:
         for one in registrations:
             record(self._scope, Event.INVESTOR_REGISTERED, auction.id, investor=one.code, shares=one.shares)
         return registrations
+
+
+def unused_codes(scope: Scope, column: InstrumentedAttribute[str], prefix: str, count: int) -> list[str]:
+    codes: set[str] = set()
+    while len(codes) < count:
+        codes |= {new_code(prefix) for _ in range(count - len(codes))}
+        codes -= set(scope.session.scalars(sa.select(column).where(column == any_of(codes, sa.Text))))
+    return list(codes)
 
 
 def _refuse_barred(barred: Sequence[BarredPerson], application: Application, known: Investor | None) -> None:
@@ -120,7 +132,10 @@ def amend_registration(scope: Scope, registration: Registration, shares: int, re
 def correct_details(scope: Scope, registration: Registration, application: Application) -> None:
     auction = registration.auction
     lock(scope, auction)
-    application = application.checked()
+    # The refund account changes only with a second person's approval.
+    application = replace(
+        application, refund_bank=registration.refund_bank, refund_account=registration.refund_account
+    ).checked()
     before = (registration.foreign, bool(registration.missing_papers))
     Register(scope, [application.person]).overwrite(registration.investor, application.person)
     application.fill(registration)

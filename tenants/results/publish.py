@@ -66,7 +66,9 @@ def publish(scope: Scope, auction: Auction, result: Result) -> None:
     record(scope, event, auction.id, version=result.version, term=result.failure, reason=result.reason)
 
 
-def _carry_over(scope: Scope, corrected: Result, lines: Sequence[ResultLine], money: Mapping[int, Balance]) -> None:
+def _carry_over(
+    scope: Scope, corrected: Result, lines: Sequence[ResultLine], money: Mapping[int | None, Balance]
+) -> None:
     for before, line in zip(scope.session.scalars(lines_of(corrected)), lines, strict=True):
         line.registration.overrefunded = max(-money[line.registration_id].refund_owed, 0)
         if before.awards != line.awards:  # a refusal was of other shares, or of another price
@@ -74,7 +76,7 @@ def _carry_over(scope: Scope, corrected: Result, lines: Sequence[ResultLine], mo
 
 
 def _write_letters(
-    scope: Scope, auction: Auction, result: Result, lines: Sequence[ResultLine], money: Mapping[int, Balance]
+    scope: Scope, auction: Auction, result: Result, lines: Sequence[ResultLine], money: Mapping[int | None, Balance]
 ) -> None:
     common = {"failure": result.failure, "correction": result.reason}
     paid = timely(scope, auction, Posting.PAYMENT)

@@ -1,15 +1,15 @@
 """What staff record after the opening: payments, written refusals, and reversals of mistakes."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
-from tenants.auctions.models import State
+from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import recheck_conditions
 from tenants.auctions.states import BOOK_OPEN, CALLED_OFF, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
-from tenants.money.balances import balance_of
-from tenants.money.ledger import post, reverse, standing
+from tenants.money.ledger import post_all, reverse, standing
 from tenants.money.models import LedgerEntry, Posting
 from tenants.money.receipts import RETURNS, Receipt, receive, refund_late_money
 from tenants.registrations.models import Registration
@@ -19,19 +19,23 @@ from tenants.rules.timetable import Milestone
 from tenants.settlement.resettle import propose_resettlement
 
 TAKING_PAYMENTS = (State.COUNTING, State.MATCHING, State.REVIEW, State.PAYMENT, State.SETTLED, *CALLED_OFF)
-KEYED_BY_HAND = (Posting.DEPOSIT, Posting.PAYMENT, Posting.REFUND_ORDER, Posting.REFUND_PAYMENT)
 
 
 def record_payment(scope: Scope, registration: Registration, receipt: Receipt) -> LedgerEntry:
-    auction = registration.auction
+    return record_payments(scope, registration.auction, [(registration, receipt)])[0]
+
+
+def record_payments(
+    scope: Scope, auction: Auction, receipts: Sequence[tuple[Registration, Receipt]]
+) -> list[LedgerEntry]:
     lock(scope, auction, TAKING_PAYMENTS)
-    entry = receive(scope, registration, Posting.PAYMENT, receipt)
-    record(scope, Event.PAYMENT_RECORDED, auction.id, investor=registration.code, amount=receipt.amount)
+    entries = receive(scope, auction, Posting.PAYMENT, receipts)
     if auction.settled_at or auction.state in CALLED_OFF:
         refund_late_money(scope, auction, Posting.PAYMENT)
-    if auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, receipt.received_at):
-        propose_resettlement(scope, registration, receipt.note, "note")
-    return entry
+    for registration, receipt in receipts:
+        if auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, receipt.received_at):
+            propose_resettlement(scope, registration, receipt.note, "note")
+    return entries
 
 
 def decline_shares(scope: Scope, registration: Registration, shares: int, received_at: datetime, note: str) -> None:
@@ -54,19 +58,18 @@ def decline_shares(scope: Scope, registration: Registration, shares: int, receiv
 
 def reverse_entry(scope: Scope, entry: LedgerEntry, reason: str) -> None:
     registration = entry.registration
+    assert registration
     auction = registration.auction
     lock(scope, auction)
     reason = require_text(reason, "reason")
-    if not scope.session.scalar(standing(auction, *KEYED_BY_HAND).where(LedgerEntry.id == entry.id)):
-        raise Refused("This entry has already been reversed, or was not keyed by hand.")
+    if not scope.session.scalar(standing(auction, *RETURNS).where(LedgerEntry.id == entry.id)):
+        raise Refused("This entry has already been reversed, or is not a receipt.")
     sent_back = scope.session.scalars(standing(auction, *RETURNS.values()).filter_by(receipt_id=entry.id)).all()
     if entry.posting is Posting.DEPOSIT and not sent_back and auction.state not in BOOK_OPEN:
         if auction.state not in CALLED_OFF:
             raise Refused("The result rests on this, so only a correction of the result can change it.")
-        post(scope, registration, Posting.REFUND_CORRECTION, entry.amount, note=reason)
-    reverse(scope, [*sent_back, entry], reason)
-    if balance_of(scope, auction, registration.id).refund_ordered < 0:
-        raise Refused("This refund has been paid. Reverse the payment first.")
+        post_all(scope, auction, [(registration.id, Posting.REFUND_CORRECTION, entry.amount, {"note": reason})])
+    reverse(scope, auction, [*sent_back, entry], reason)
     record(scope, Event.ENTRY_REVERSED, auction.id, investor=registration.code, amount=entry.amount, reason=reason)
     if entry.posting is Posting.DEPOSIT:
         recheck_conditions(scope, auction)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State
+from tenants.database.base import any_of
 from tenants.firms.scope import Scope
 from tenants.money.balances import Balance, balances
 from tenants.money.deposits import entrants
@@ -48,8 +49,8 @@ def positions(scope: Scope, auction: Auction, only: Sequence[Registration] | Non
     if result := published_result(scope, auction):
         stored, final = sa.select(ResultLine).filter_by(result_id=result.id), settlements_of(result)
         if ids is not None:
-            stored = stored.where(ResultLine.registration_id.in_(ids))
-            final = final.where(Settlement.registration_id.in_(ids))
+            stored = stored.where(ResultLine.registration_id == any_of(ids))
+            final = final.where(Settlement.registration_id == any_of(ids))
         lines = {row.registration_id: row.line for row in scope.session.scalars(stored)}
         settlements = {row.registration_id: row for row in scope.session.scalars(final)}
 

@@ -26,8 +26,8 @@ def pending_resettlements(scope: Scope, auction: Auction) -> list[Settlement]:
 def propose_resettlement(scope: Scope, registration: Registration, reason: str, field: str) -> None:
     """Follows any change to an investor's timely payments or declined shares. Undoing the change withdraws it."""
     auction = registration.auction
-    result = published_result(scope, auction)
-    if result is None or auction.settled_at is None:
+    result = published_result(scope, auction) if auction.settled_at else None
+    if result is None:
         return
     for stale in scope.session.scalars(
         settlements_of(result, Standing.PROPOSED).filter_by(registration_id=registration.id)

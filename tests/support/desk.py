@@ -3,7 +3,7 @@
 import json
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -16,19 +16,26 @@ from tenants.ballots.keying import Reading, key_ballot, recount
 from tenants.ballots.models import Channel, Subject, Verdict
 from tenants.ballots.opening import conditions, open_auction
 from tenants.ballots.rulings import Ruling, open_matters, refer, rule
+from tenants.banking.lines import account_of, waiting_lines
+from tenants.banking.models import BankLine
+from tenants.banking.queue import reverse_receipt
+from tenants.banking.statements import book_statement
 from tenants.database.clock import move_clock
 from tenants.deadlines.jobs import auctions_with_work, run_due_jobs
 from tenants.documents.dossier import result_files
 from tenants.documents.render import render_next
 from tenants.files.bid_book import read_book, read_rulebook
+from tenants.firms.files import find_upload, store_upload
 from tenants.firms.scope import Actor, enter, find_firm
 from tenants.firms.staff import add_user, list_staff
 from tenants.money.deposits import record_deposit
 from tenants.money.models import LedgerEntry
 from tenants.money.receipts import Receipt
-from tenants.money.refunds import confirm_refund, order_refund
 from tenants.notices.compose import compose
 from tenants.notices.models import Notice
+from tenants.payouts.batches import approve_batch, fingerprint, prepare_batch
+from tenants.payouts.gather import batches_of, payouts_of
+from tenants.payouts.models import Payout
 from tenants.registrations.application import Application
 from tenants.registrations.investors import Person
 from tenants.registrations.models import Paper
@@ -37,9 +44,10 @@ from tenants.results.matching import request_match
 from tenants.results.publish import approve_result
 from tenants.results.stored import latest_result
 from tenants.rules.book import Level
+from tenants.rules.notation import day, exact_instant
 from tenants.rules.outcome import determine
 from tenants.rules.timetable import Milestone
-from tenants.settlement.payments import record_payment, reverse_entry
+from tenants.settlement.payments import record_payment
 from tenants.settlement.positions import position_of
 from tests.support.demo import eventually
 from webapp.demo.firms import STAFF, staff_email
@@ -112,12 +120,19 @@ class Desk:
         """With no preset named, the firm's own, scaled down to round figures."""
         with self.acting("admin") as (scope, _):
             today = scope.now.date()
-            day = firm_calendar(scope, today).shift(today, 25)
-            auction = create_auction(scope, preset or self.firm.slug, self.slug, "Công ty Thử", "Bên Bán Thử", day)
+            auction_day = firm_calendar(scope, today).shift(today, 25)
+            auction = create_auction(
+                scope, preset or self.firm.slug, self.slug, "Công ty Thử", "Bên Bán Thử", auction_day
+            )
             terms = auction.terms
             if preset is None:
                 rules = {"shares_offered": 1000, "max_shares": 1000, "starting_price": 10_000, **rules}
-            about = {"venue": "Phòng Thử", "bank": "Ngân hàng Thử", "account_number": "0000000000"}
+            about = {
+                "venue": "Phòng Thử",
+                "bank": "Ngân hàng Thử",
+                "bank_bin": "000000",
+                "account_number": "0000000000",
+            }
             about |= {"account_holder": "Bên Bán Thử", "seller_email": f"seller@{self.slug}.example"}
             about |= {"charter_capital": 10**9, "decision_number": "01/QĐ", "legal_bases": "Luật Thử"}
             edited = replace(
@@ -165,12 +180,52 @@ class Desk:
 
     def reverse(self, entry):
         with self.acting("accountant") as (scope, _):
-            reverse_entry(scope, scope.session.scalar(sa.select(LedgerEntry).filter_by(id=entry.id)), "Nhập nhầm")
+            reverse_receipt(scope, scope.session.scalar(sa.select(LedgerEntry).filter_by(id=entry.id)), "Nhập nhầm")
 
-    def refund(self, number):
-        owed = self.position(number).balance.refund_owed
-        self.do_for(number, "accountant", order_refund, owed)
-        self.do_for(number, "accountant", confirm_refund, owed, self.now)
+    def batch(self, stage, purpose="refunds"):
+        """Its id and the fingerprint of its list, or None."""
+        with self.acting("auditor") as (scope, auction):
+            batch = scope.session.scalar(batches_of(auction).filter_by(stage=stage, purpose=purpose))
+            return batch and (batch.id, fingerprint(scope.session.scalars(payouts_of(batch))))
+
+    def order(self, purpose="refunds", *remittance):
+        self.work()
+        self.do("accountant", prepare_batch, *self.batch("gathering", purpose), *remittance)
+        self.do("committee", approve_batch, *self.batch("prepared", purpose))
+
+    def payouts(self, **wanted):
+        query = sa.select(Payout).filter_by(**wanted).order_by(Payout.id)
+        return self.do("auditor", lambda s, auction: s.session.scalars(query.filter_by(auction_id=auction.id)).all())
+
+    def refund_all(self):
+        self.order()
+        self.book(*((-payout.amount, payout.code) for payout in self.payouts(fate="ordered")))
+
+    def book(self, *lines, **options):
+        """Each line is an amount and a memo, then perhaps its time and its reference."""
+        rows = ["Ngày hạch toán;Số tiền;Nội dung;Số tham chiếu"]
+        for amount, memo, *rest in lines:
+            at = rest[0] if rest else self.now
+            rows.append(
+                f"{exact_instant(at) if isinstance(at, datetime) else day(at)};{amount};{memo};{''.join(rest[1:])}"
+            )
+        self.book_file("\n".join(rows).encode(), **options)
+
+    def book_file(self, content, operation=book_statement, **options):
+        with self.acting("accountant") as (scope, auction):
+            upload = scope.session.scalar(find_upload("statement", store_upload(scope, "statement", "s.csv", content)))
+            return operation(scope, upload, account_of(auction), **options)
+
+    def queue(self):
+        return self.do("auditor", lambda scope, _: scope.session.scalars(waiting_lines()).all())
+
+    def deal_with(self, line, operation, *arguments, number=None, **named):
+        with self.acting("accountant") as (scope, auction):
+            who = [find_registration(scope, auction, number)] if number else []
+            operation(scope, scope.session.scalar(sa.select(BankLine).filter_by(id=line.id)), *who, *arguments, **named)
+
+    def code(self, number):
+        return self.position(number).registration.payment_code
 
     def hand_in(self, number):
         self.do_for(number, "clerk", issue_ballot)

@@ -50,7 +50,7 @@ def test_a_dropped_correction_resumes_the_deadlines_that_it_paused(desk):
 
 def test_a_deposit_refunded_under_the_old_result_is_asked_for_again(desk):
     desk.up_to_payment()
-    desk.refund(3)
+    desk.refund_all()
     correct(desk, 3, 200, 13_000)
     assert desk.position(3).owes == 2_600_000
     letter = desk.letters("result", 3)[1]

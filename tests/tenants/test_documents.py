@@ -7,10 +7,11 @@ from pypdf import PdfReader
 
 from tenants.auctions.prepare import edit_terms
 from tenants.documents.dossier import dossier
-from tenants.documents.issue import documents_of, draft_of, issue_for, request_document
+from tenants.documents.issue import documents_of, draft_of, issue_for, queue_instruction, request_document
 from tenants.documents.models import Template
 from tenants.documents.paper import Paper, table
 from tenants.documents.typeset import typeset
+from tenants.payouts.gather import batches_of
 from tenants.registrations.register import amend_registration
 from tenants.results.correction import begin_correction
 from tests.support.desk import SECOND, Desk, M
@@ -49,7 +50,15 @@ def test_a_settled_auction_has_all_its_documents_in_the_dossier(desk):
     desk.pay(1, 6_600_000)
     desk.settle()
     documents = issued(desk)
-    assert set(Template) - set(documents) == {T.ALL_BALLOTS, T.POST, T.RESULT_NOTICE, T.FAILURE_MINUTES}
+    assert set(Template) - set(documents) == {
+        T.ALL_BALLOTS,
+        T.POST,
+        T.RESULT_NOTICE,
+        T.FAILURE_MINUTES,
+        T.ACCOUNT_STATEMENT,
+        T.RECONCILIATION,
+        T.PAYMENT_INSTRUCTION,
+    }
     assert "mười một triệu sáu trăm nghìn đồng" in documents[T.RESULT_MINUTES]
     assert "Nhà Đầu Tư" not in documents[T.ANNOUNCEMENT] + documents[T.TOTALS]
     assert documents[T.ALL_RESULT_NOTICES].count("Người nhận") == 3
@@ -103,3 +112,18 @@ def test_a_long_table_is_set_in_parts_with_progress_and_unbroken_page_numbers(de
     assert progress == [(0, 3), (1, 3), (2, 3)]
     last = pages[-1].extract_text()
     assert "m2099" in last and "2.100" in last and f"Trang {len(pages)}" in last
+
+
+def test_the_accountants_papers_show_the_ledger(desk):
+    desk.up_to_payment()
+    desk.order()
+    desk.do("accountant", lambda scope, auction: queue_instruction(scope, scope.session.scalar(batches_of(auction))))
+    desk.do("accountant", request_document, T.RECONCILIATION)
+    desk.do_for(2, "accountant", issue_for, T.ACCOUNT_STATEMENT)
+    documents = issued(desk)
+    assert (
+        "bốn trăm nghìn đồng" in documents[T.PAYMENT_INSTRUCTION]
+        and desk.payouts()[0].code in documents[T.PAYMENT_INSTRUCTION]
+    )
+    assert "5) 1.400.000 đồng" in documents[T.RECONCILIATION]
+    assert "Còn phải hoàn trả 200.000 đồng" in documents[T.ACCOUNT_STATEMENT]

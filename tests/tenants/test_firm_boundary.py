@@ -5,12 +5,16 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy.orm import Session
 
+from tenants.banking.sepay import issue_key
+from tenants.banking.statements import save_layout
 from tenants.database.clock import move_clock
 from tenants.database.connection import connect, require_confined
 from tenants.documents.issue import issue_for
 from tenants.documents.models import Template
+from tenants.files.statement_labels import Role
 from tenants.firms.files import store_upload
 from tenants.migrations.upgrade import full_metadata
+from tenants.payouts.refund_accounts import propose_account
 from tenants.registrations.barred import bar
 from tenants.registrations.register import attach
 from tenants.rules.refusal import Refused
@@ -31,6 +35,11 @@ def fill_remaining_tables(desk):
     desk.do_for(1, "clerk", attach, "Căn cước", *SCAN)
     desk.do_for(1, "clerk", issue_for, Template.BALLOT)
     desk.do("clerk", lambda scope, _: store_upload(scope, "investors", "a.csv", b"a,b"))
+    desk.do_for(1, "clerk", propose_account, "Thử", "001", "Đơn")
+    desk.do("admin", lambda scope, _: issue_key(scope))
+    desk.do(
+        "admin", lambda scope, _: save_layout(scope, ["a", "b", "c"], {Role.BOOKED: 0, Role.MEMO: 1, Role.AMOUNT: 2})
+    )
 
 
 @pytest.fixture

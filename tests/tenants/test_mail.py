@@ -56,6 +56,9 @@ def test_a_letter_is_sent_once_under_the_firms_name(desk, smtp, send):
     (message,) = smtp.accepted
     assert message["From"].addresses[0].display_name == desk.firm.name
     assert message["Subject"] == "[Công ty Thử] Xác nhận đăng ký tham gia đấu giá"
+    assert 'src="cid:vietqr"' in message.get_body(("html",)).get_content()
+    assert [part["Content-ID"] for part in message.walk() if part.get_content_type() == "image/png"] == ["<vietqr>"]
+    assert desk.code(1) in message.get_body(("plain",)).get_content()
     assert "Kính gửi Nhà Đầu Tư Thử 1" in message.get_body(("plain",)).get_content()
 
 

@@ -5,7 +5,6 @@ import sqlalchemy as sa
 
 from tenants.auctions.schedule import refund_warning_at
 from tenants.money.balances import total_balance
-from tenants.money.refunds import confirm_refund, order_refund
 from tenants.rules.refusal import Refused
 from tenants.settlement.deadline import confirm_payments
 from tenants.settlement.payments import decline_shares
@@ -113,18 +112,6 @@ def test_money_after_the_settlement_is_refunded_at_once_and_a_reversal_undoes_bo
         desk.reverse(entry)
 
 
-def test_a_refund_is_owed_then_ordered_then_paid(desk):
-    desk.up_to_payment()
-    with pytest.raises(Refused, match="ordered and not yet paid is 0"):
-        desk.do_for(3, "accountant", confirm_refund, 200_000, desk.now)
-    desk.do_for(3, "accountant", order_refund, 200_000)
-    with pytest.raises(Refused, match="still owed is 0"):
-        desk.do_for(3, "accountant", order_refund, 200_000)
-    desk.do_for(3, "accountant", confirm_refund, 200_000, desk.now)
-    balance = desk.position(3).balance
-    assert (balance.refund_owed, balance.refund_ordered, balance.refund_paid) == (0, 0, 200_000)
-
-
 def test_staff_are_warned_before_the_refund_deadline(desk):
     desk.up_to_payment()
     desk.work_at(refund_warning_at(desk.terms))
@@ -153,8 +140,7 @@ def test_after_downtime_everything_is_caught_up_once_and_no_stale_reminder_goes_
 
 def test_a_late_deposit_is_refunded_and_watched_like_the_others(desk):
     desk.up_to_payment()
-    desk.refund(2)
-    desk.refund(3)
+    desk.refund_all()
     desk.deposit(1, 70_000)
     desk.work_at(refund_warning_at(desk.terms))
     assert "70.000 đồng" in desk.letters("refund_warning")[0]

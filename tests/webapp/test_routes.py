@@ -29,7 +29,14 @@ IDS = {
     "attachment_id": "SELECT a.id FROM attachments a JOIN registrations r ON r.id = registration_id "
     "WHERE auction_id = %s",
     "upload_id": "SELECT f.id FROM files f JOIN auctions a USING (firm_id) WHERE a.id = %s "
-    "AND media_type LIKE 'upload%%'",
+    "AND media_type = 'upload/investors'",
+    "statement_id": "SELECT f.id FROM files f JOIN auctions a USING (firm_id) WHERE a.id = %s "
+    "AND media_type = 'upload/statement'",
+    "line_id": "SELECT b.id FROM bank_lines b JOIN auctions a USING (firm_id) WHERE a.id = %s",
+    "batch_id": "SELECT id FROM batches WHERE auction_id = %s",
+    "payout_id": "SELECT id FROM payouts WHERE auction_id = %s",
+    "change_id": "SELECT c.id FROM account_changes c JOIN registrations r ON r.id = registration_id "
+    "WHERE auction_id = %s",
 }
 NAMES = {"name": "posted", "template": "regulation", "sheet": "investors", "firm_sheet": "register"}
 
@@ -51,7 +58,7 @@ def arguments(owner, firm, slug):
     query = "SELECT a.id FROM auctions a JOIN firms f ON f.id = firm_id WHERE f.slug = %s AND a.slug = %s"
     (auction_id,) = owner.execute(query, [firm, slug]).fetchone()
     ids = {name: (owner.execute(f"{q} ORDER BY 1", [auction_id]).fetchone() or [0])[0] for name, q in IDS.items()}
-    return {"firm": firm, "slug": slug, "code": 1, "number": 1, "version": 1, **NAMES, **ids}
+    return {"firm": firm, "slug": slug, "code": 1, "number": 1, "version": 1, "keyed": 1, **NAMES, **ids}
 
 
 def request(visitor, rule, method, values, token):
@@ -122,7 +129,7 @@ def test_every_page_stands_an_empty_form_at_every_stage_and_says_that_it_is_a_de
         for rule, method, _ in firm_routes(app):
             if rule.endpoint not in ("staff.logout", "demo.advance_clock"):
                 response = request(visitor, rule, method, values, token)
-                assert response.status_code in (200, 302, 303, 404, 422), (rule, auction.state)
+                assert response.status_code in (200, 302, 303, 401, 404, 422), (rule, auction.state)
                 if response.mimetype == "text/html" and not response.location:
                     assert "demo" in BeautifulSoup(response.text, "html.parser").select_one(".demo-bar").text
 

@@ -42,7 +42,12 @@ def _parser() -> argparse.ArgumentParser:
     settle = commands.add_parser("settle", help="compute a result from a rulebook and a bid book")
     settle.add_argument("rulebook", type=Path, metavar="RULEBOOK.toml")
     settle.add_argument("book", type=Path, metavar="BOOK", help="a CSV or Excel table")
-    settle.add_argument("--json", action="store_true")
+
+    statement = commands.add_parser("statement", help="show how a bank statement is read")
+    statement.add_argument("file", type=Path, metavar="FILE")
+    for command in (settle, statement):
+        command.add_argument("--json", action="store_true")
+        command.add_argument("--font", choices=("tcvn3", "vni"), default="", help="for text in a legacy font")
 
     workday = commands.add_parser("workday", help="count working days from a date")
     workday.add_argument("date", type=_day, metavar="DATE", help="YYYY-MM-DD or dd/mm/yyyy")

@@ -21,7 +21,7 @@ def run(options: Namespace) -> None:
     try:
         rulebook = read_rulebook(read_bytes(path))
         path = options.book
-        book = read_book(read_bytes(path), rulebook)
+        book = read_book(read_bytes(path), rulebook, options.font)
         try:
             outcome = determine(rulebook, book.entries)
         except UnreadableWords as words:

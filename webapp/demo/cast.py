@@ -1,9 +1,7 @@
 """The demo's invented investors, and what each of them does."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
-from tenants.money.receipts import Receipt
 from tenants.registrations.application import Application
 from tenants.registrations.investors import Person
 from tenants.registrations.models import Kind, Paper
@@ -42,9 +40,6 @@ class Part:
             trustee="Công ty Quản lý quỹ Ví Dụ" * (self.number in (2, 4)),
             papers=frozenset(Paper),
         )
-
-    def receipt(self, amount: int, at: datetime) -> Receipt:
-        return Receipt(amount, at, from_account=f"{self.number:010}")
 
     def shares(self, rulebook: Rulebook, less_percent: int = 0) -> int:
         wanted = rulebook.shares_offered * (self.percent - less_percent) // 100

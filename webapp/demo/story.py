@@ -21,10 +21,12 @@ from tenants.ballots.rulings import Ruling, refer, rule
 from tenants.database.clock import move_clock
 from tenants.deadlines.jobs import run_due_jobs
 from tenants.firms.scope import Actor, Scope, Tenant, enter
-from tenants.money.deposits import entrants, record_deposit
-from tenants.money.refunds import confirm_refund, order_refund
+from tenants.money.deposits import entrants
 from tenants.money.totals import reconcile_registrations
 from tenants.notices.models import Notice
+from tenants.payouts.batches import approve_batch, fingerprint, prepare_batch
+from tenants.payouts.gather import batches_of, payouts_of
+from tenants.payouts.models import Stage
 from tenants.registrations.correspondence import mark_posted
 from tenants.registrations.models import Registration
 from tenants.registrations.register import Admission, exclude, of_auction
@@ -33,9 +35,9 @@ from tenants.results.publish import approve_result
 from tenants.rules.timetable import Milestone, propose
 from tenants.rules.vocabulary import Reason
 from tenants.settlement.deadline import confirm_payments
-from tenants.settlement.payments import decline_shares, record_payment
-from tenants.settlement.positions import positions
-from webapp.demo import formalities
+from tenants.settlement.payments import decline_shares
+from tenants.settlement.positions import position_of, positions
+from webapp.demo import bank, formalities
 from webapp.demo.cast import FAKE_BANK, Part
 
 M = Milestone
@@ -65,7 +67,8 @@ class Story:
                 legal_bases="Luật Doanh nghiệp; quyết định bán cổ phần của bên bán",
                 venue="Số 1, phố Giả Định, phường Ví Dụ",
                 bank=FAKE_BANK,
-                account_number="0000000000",
+                bank_bin="000000",
+                account_number=f"00000000{auction.id:02}",
                 account_holder=self.firm.name if held_by_firm else seller,
             )
             terms = replace(auction.terms, particulars=particulars)
@@ -108,9 +111,11 @@ class Story:
                 admission.admit(application.checked(), part.shares(rulebook))
             admission.save()
         with self._as("accountant") as (scope, auction):
-            for part, registration in self._parts(scope, auction):
-                owed = rulebook.deposit_up(part.shares(rulebook))
-                record_deposit(scope, registration, part.receipt(owed - 11_000 * (part.habit == "short"), scope.now))
+            deposits = [
+                bank.paid_by(registration, rulebook.deposit_up(registration.shares) - 11_000 * (part.habit == "short"))
+                for part, registration in self._parts(scope, auction)
+            ]
+            bank.book(scope, auction, deposits)
         with self._as("clerk") as (scope, auction):
             for _, registration in self._parts(scope, auction, "cancels"):
                 exclude(scope, registration, Reason.CANCELLED, "Đơn đề nghị hủy đăng ký")
@@ -168,23 +173,25 @@ class Story:
     def settled(self) -> None:
         timetable = self.terms.timetable
         self._go_to(timetable[M.NOTICES_DUE] - 60 * MINUTE)
-        self._refund()
+        self._pay_out()
         with self._as("accountant") as (scope, auction):
+            payments = []
             for part, position in zip(self.cast, positions(scope, auction), strict=True):
-                if part.habit in ("pays", "foreign", "bids_less", "pays_half") and position.owes:
-                    amount = position.owes // (2 if part.habit == "pays_half" else 1)
-                    record_payment(scope, position.registration, part.receipt(amount, scope.now))
+                if part.habit in ("pays", "foreign", "bids_less", "pays_half"):
+                    payments.append(
+                        bank.paid_by(position.registration, position.owes // (1 + (part.habit == "pays_half")))
+                    )
                 if part.habit == "declines" and position.line:
                     decline_shares(scope, position.registration, position.line.won, scope.now, "Đơn từ chối mua")
+            bank.book(scope, auction, payments)
         self._work_at(timetable[M.PAYMENT_DUE] - 24 * 60 * MINUTE)
         self._go_to(timetable[M.PAYMENT_DUE] + 45 * MINUTE)
         with self._as("accountant") as (scope, auction):
-            for part, position in zip(self.cast, positions(scope, auction), strict=True):
-                if part.habit == "pays_late":
-                    record_payment(scope, position.registration, part.receipt(position.owes, scope.now))
+            late = (position_of(scope, registration) for _, registration in self._parts(scope, auction, "pays_late"))
+            bank.book(scope, auction, [bank.paid_by(position.registration, position.owes) for position in late])
             confirm_payments(scope, auction)
         self._work_at(timetable[M.PAYMENT_DUE] + 50 * MINUTE)
-        self._refund()
+        self._pay_out()
         with self._as("clerk") as (scope, auction):
             formalities.record(scope, auction, Duty.FINAL_REPORT, Duty.BUYERS_LIST, Duty.HANDOVER)
             mark_posted(scope, auction, list(scope.session.scalars(sa.select(Notice.id))))
@@ -201,12 +208,23 @@ class Story:
                 defect = Reason.UNSIGNED if part.habit == "unsigned" else None
                 key_ballot(scope, ballot, Reading([part.level(self.terms.rulebook)], defect), looked_again=True)
 
-    def _refund(self) -> None:
+    def _pay_out(self) -> None:
         with self._as("accountant") as (scope, auction):
-            for position in positions(scope, auction):
-                if owed := position.balance.refund_owed:
-                    order_refund(scope, position.registration, owed)
-                    confirm_refund(scope, position.registration, owed, scope.now)
+            for batch in scope.session.scalars(batches_of(auction).filter_by(stage=Stage.GATHERING)).all():
+                prepare_batch(
+                    scope,
+                    auction,
+                    batch.id,
+                    fingerprint(scope.session.scalars(payouts_of(batch))),
+                    FAKE_BANK,
+                    "0000000099",
+                    50,
+                )
+        with self._as("committee") as (scope, auction):
+            for batch in scope.session.scalars(batches_of(auction).filter_by(stage=Stage.PREPARED)).all():
+                approve_batch(scope, auction, batch.id, fingerprint(scope.session.scalars(payouts_of(batch))))
+        with self._as("accountant") as (scope, auction):
+            bank.book(scope, auction, bank.ordered_transfers(scope, auction))
 
     def _parts(self, scope: Scope, auction: Auction, habit: str | None = None) -> list[tuple[Part, Registration]]:
         pairs = zip(self.cast, scope.session.scalars(of_auction(auction)), strict=True)

@@ -2,12 +2,13 @@
 
 import email
 import email.policy
+import io
 from datetime import datetime
 from email.message import EmailMessage
 from pathlib import Path
 
 import sqlalchemy as sa
-from flask import Blueprint, abort, g, render_template, request, url_for
+from flask import Blueprint, abort, g, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
@@ -19,7 +20,9 @@ from tenants.firms.scope import Scope
 from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused
 from tenants.rules.timetable import Milestone
+from tenants.settlement.positions import positions
 from webapp.access import local_path, needs, public
+from webapp.demo import bank
 from webapp.demo.firms import PASSWORD, STAFF, staff_email
 from webapp.extensions import current_settings
 from webapp.forms import Form, act
@@ -63,6 +66,19 @@ def advance_clock(scope: Scope) -> ResponseReturnValue:
     return act(Form(), advance, _("The clock has moved. Workers catch up within seconds."), _("Next deadline"))
 
 
+@demo.get("/<firm>/demo/auctions/<slug:slug>/statement.csv")
+@needs(Permission.HANDLE_MONEY)
+def sample_statement(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    """All but the last debtor pay, one of them without a code, and every ordered transfer goes out."""
+    owing = [position for position in positions(scope, auction) if position.owes]
+    transfers = [bank.paid_by(position.registration, position.owes) for position in owing[:-1] or owing]
+    if len(transfers) > 1:
+        investor = owing[0].registration.investor
+        transfers[0] = (owing[0].owes, f"{fold(investor.name).upper()} {investor.identity_number} nop tien")
+    content = bank.statement([*transfers, *bank.ordered_transfers(scope, auction)], scope.now)
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=f"sao-ke-{auction.slug}.csv")
+
+
 def _messages() -> Path:
     return Path(current_settings().demo_inbox or abort(404)) / "new"
 
@@ -89,4 +105,8 @@ def inbox() -> str:
 @public
 def message(name: str) -> str:
     path = _messages() / name
-    return render_template("demo/message.html", message=_read(path) if path.is_file() else abort(404))
+    found = _read(path) if path.is_file() else abort(404)
+    pictures = [
+        "".join(str(part.get_payload()).split()) for part in found.walk() if part.get_content_type() == "image/png"
+    ]
+    return render_template("demo/message.html", message=found, pictures=pictures)

@@ -8,12 +8,16 @@ from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.models import Auction
+from tenants.banking.queue import reverse_receipt
+from tenants.banking.reconciliation import require_receipts_booked
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
-from tenants.money import deposits, refunds
-from tenants.money.balances import balance_of, total_balance
+from tenants.money import deposits
+from tenants.money.balances import total_balance
 from tenants.money.models import LedgerEntry
 from tenants.money.receipts import Receipt
+from tenants.payouts.models import Batch, Fate, Payout
+from tenants.payouts.refund_accounts import account_changes
 from tenants.registrations.models import Registration
 from tenants.registrations.register import of_auction
 from tenants.rules.notation import number
@@ -29,15 +33,13 @@ from webapp.staff import AUCTION, INVESTOR, staff
 from webapp.staff.registration_desk import investor_url, searched
 
 
-class AmountForm(Form):
+class ReceiptForm(Form):
     amount = Amount(_l("Amount (đồng)"))
-
-
-class ReceiptForm(AmountForm):
     received_at = Instant(_l("When the bank received it"), _l("Deadlines go by this time, not by when it is keyed."))
     note = Text(_l("Bank reference or note"), required=False)
     cash = wtforms.BooleanField(_l("Paid in cash"))
     from_account = Text(_l("Account that it came from"), most=40)
+    another = wtforms.BooleanField(_l("This is not a transfer that the bank has already reported"))
     by_proxy = wtforms.BooleanField(_l("Paid by the proxy"))
 
 
@@ -53,11 +55,6 @@ def _receipt(form: ReceiptForm) -> Receipt:
     return Receipt(**{key: value for key, value in form.data.items() if key in Receipt._fields})
 
 
-class RefundPaidForm(AmountForm):
-    paid_at = Instant(_l("When the bank paid it"))
-    note = Text(_l("Bank reference or note"), required=False)
-
-
 class DeclineForm(Form):
     shares = Amount(_l("Shares declined, in all"), _l("0 takes an earlier refusal back."))
     received_at = Instant(_l("Time of receipt"))
@@ -67,12 +64,18 @@ class DeclineForm(Form):
 @staff.get(f"{AUCTION}/money")
 @needs(Permission.VIEW)
 def money(scope: Scope, auction: Auction) -> str:
+    unpaid = sa.func.count().filter(Payout.fate == Fate.ORDERED)
+    sums = sa.select(Batch, sa.func.count(), sa.func.sum(Payout.amount), unpaid).join(Payout)
     page = paginate(scope, searched(of_auction(auction)))
     return render_template(
         "staff/money.html",
         total=total_balance(scope, auction),
         page=page,
         positions=positions(scope, auction, page.items),
+        batches=scope.session.execute(
+            sums.where(Batch.auction_id == auction.id).group_by(Batch.firm_id, Batch.id).order_by(Batch.id.desc())
+        ).all(),
+        account_changes=scope.session.scalars(account_changes(auction)).all(),
         proposals=resettle.pending_resettlements(scope, auction),
     )
 
@@ -124,30 +127,6 @@ def decline(scope: Scope, registration: Registration) -> ResponseReturnValue:
     )
 
 
-@staff.route(f"{INVESTOR}/refund/order", methods=["GET", "POST"])
-@needs(Permission.HANDLE_MONEY)
-def order_refund(scope: Scope, registration: Registration) -> ResponseReturnValue:
-    form = AmountForm(amount=max(balance_of(scope, registration.auction, registration.id).refund_owed, 0))
-
-    def run() -> str:
-        refunds.order_refund(scope, registration, form.data["amount"])
-        return investor_url(registration)
-
-    return act(form, run, _("The refund is recorded as ordered."), _("Order the refund"), registration=registration)
-
-
-@staff.route(f"{INVESTOR}/refund/confirm", methods=["GET", "POST"])
-@needs(Permission.HANDLE_MONEY)
-def confirm_refund(scope: Scope, registration: Registration) -> ResponseReturnValue:
-    form = RefundPaidForm(amount=balance_of(scope, registration.auction, registration.id).refund_ordered)
-
-    def run() -> str:
-        refunds.confirm_refund(scope, registration, *(form.data[key] for key in ("amount", "paid_at", "note")))
-        return investor_url(registration)
-
-    return act(form, run, _("The refund is recorded as paid."), _("Confirm the refund"), registration=registration)
-
-
 @staff.route(f"{INVESTOR}/entries/<int:entry_id>/reverse", methods=["GET", "POST"])
 @needs(Permission.HANDLE_MONEY)
 def reverse_entry(scope: Scope, registration: Registration, entry_id: int) -> ResponseReturnValue:
@@ -156,7 +135,7 @@ def reverse_entry(scope: Scope, registration: Registration, entry_id: int) -> Re
     form = ReasonForm()
 
     def run() -> str:
-        payments.reverse_entry(scope, entry, form.data["reason"])
+        reverse_receipt(scope, entry, form.data["reason"])
         return investor_url(registration)
 
     consequence = _(
@@ -172,6 +151,7 @@ def reverse_entry(scope: Scope, registration: Registration, entry_id: int) -> Re
 @needs(Permission.HANDLE_MONEY)
 def confirm_all_deposits(scope: Scope, auction: Auction) -> ResponseReturnValue:
     def run() -> str:
+        require_receipts_booked(scope, auction)
         deposits.confirm_deposits(scope, auction)
         return url_for("staff.auction_page")
 
@@ -184,6 +164,7 @@ def confirm_all_deposits(scope: Scope, auction: Auction) -> ResponseReturnValue:
 @needs(Permission.HANDLE_MONEY)
 def confirm_all_payments(scope: Scope, auction: Auction) -> ResponseReturnValue:
     def run() -> str:
+        require_receipts_booked(scope, auction)
         confirm_payments(scope, auction)
         return url_for("staff.auction_page")
 

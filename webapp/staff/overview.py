@@ -17,7 +17,9 @@ from webapp.staff.checklist import Checklist
 @staff.get("/staff/")
 @needs(Permission.VIEW)
 def home(scope: Scope) -> str:
-    return render_template("staff/home.html", checklists=[Checklist(scope, a) for a in list_auctions(scope)])
+    auctions = list_auctions(scope)
+    checklists = [Checklist(scope, auction) for auction in auctions if not auction.archived_at]
+    return render_template("staff/home.html", checklists=checklists, archived=[a for a in auctions if a.archived_at])
 
 
 @staff.get(AUCTION)

@@ -14,6 +14,7 @@ from tenants.documents.issue import documents_of
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.money.models import LedgerEntry
+from tenants.money.receipts import RETURNS
 from tenants.notices.models import Notice
 from tenants.registrations import register
 from tenants.registrations.investors import matching
@@ -21,7 +22,6 @@ from tenants.registrations.models import Attachment, Investor, Registration
 from tenants.rules.notation import fold, number
 from tenants.rules.refusal import Refused
 from tenants.rules.vocabulary import EXCLUSIONS, Reason
-from tenants.settlement.payments import KEYED_BY_HAND
 from tenants.settlement.positions import position_of, positions
 from webapp.access import found, needs
 from webapp.forms import Amount, Choice, Form, Text, Upload, act, explain
@@ -125,7 +125,7 @@ def investor(scope: Scope, registration: Registration) -> str:
         requests=REQUESTS,
         entries=entries,
         reversed_ids={entry.reverses_id for entry in entries},
-        reversible=KEYED_BY_HAND,
+        reversible=RETURNS,
         notices=scope.session.scalars(sa.select(Notice).filter_by(**own).order_by(Notice.id)).all(),
         registering=register.window_is_open(scope, registration.auction),
     )
@@ -135,6 +135,7 @@ def investor(scope: Scope, registration: Registration) -> str:
 @needs(Permission.REGISTER)
 def correct_investor(scope: Scope, registration: Registration) -> ResponseReturnValue:
     form = DetailsForm(obj=registration, data=on_file(registration.investor))
+    del form.refund_bank, form.refund_account
 
     def save() -> str:
         register.correct_details(scope, registration, form.application())

@@ -15,12 +15,14 @@ from tenants.auctions.prepare import list_auctions
 from tenants.audit.models import AuditEvent
 from tenants.ballots.issue import ballots_of
 from tenants.ballots.rulings import matters_of
+from tenants.banking.models import BankLine
 from tenants.documents.issue import documents_of
 from tenants.files.spreadsheet import write_workbook
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.money.models import LedgerEntry
 from tenants.notices.models import Notice
+from tenants.payouts.models import Payout
 from tenants.registrations.models import Investor, Registration
 from tenants.registrations.register import barred_persons
 from tenants.results.stored import lines_of, published_result
@@ -30,6 +32,7 @@ from webapp import labels
 from webapp.access import needs
 from webapp.presentation import event_details, term
 from webapp.staff import AUCTION, staff
+from webapp.staff.bank_labels import FATES
 from webapp.staff.checklist import Checklist
 from webapp.staff.committee_room import may_read_matters
 
@@ -217,6 +220,26 @@ def _checklist(scope: Scope, auction: Auction) -> Rows:
         yield step.stage, step.title, step.due, labels.STEPS[step.status], step.blocked or step.detail
 
 
+def _payouts(scope: Scope, auction: Auction) -> Rows:
+    yield (
+        _("Batch"),
+        _("Transfer code"),
+        _("Account holder"),
+        _("Bank"),
+        _("Account number"),
+        _("Amount (đồng)"),
+        _("Standing"),
+    )
+    for p in scope.session.scalars(sa.select(Payout).filter_by(auction_id=auction.id).order_by(Payout.id)):
+        yield p.batch_id, p.code, p.payee, p.bank, p.account, p.amount, FATES[p.fate]
+
+
+def _bank(scope: Scope) -> Rows:
+    yield _("Account"), _("Date"), _("Time"), _("Amount (đồng)"), _("Reference"), _("Memo"), _("Unexplained")
+    for line in scope.session.scalars(sa.select(BankLine).order_by(BankLine.day, BankLine.id)):
+        yield line.account, line.day, line.at, line.amount, line.reference, line.memo, line.unexplained
+
+
 def _register(scope: Scope) -> Rows:
     yield _("Full name"), *_person(), _("Old identity card number"), _("Date of birth"), _("Kind of investor")
     for i in scope.session.scalars(sa.select(Investor).order_by(Investor.name_key)):
@@ -245,6 +268,7 @@ OF_AN_AUCTION = _by_name(
     _result,
     _money,
     _ledger,
+    _payouts,
     _buyers,
     _letters,
     _history,
@@ -254,7 +278,7 @@ OF_AN_AUCTION = _by_name(
     _documents,
     _checklist,
 )
-OF_THE_FIRM = _by_name(_register, _auctions)
+OF_THE_FIRM = _by_name(_register, _auctions, _bank)
 
 
 def workbook_response(name: str, rows: Rows) -> ResponseReturnValue:

@@ -23,6 +23,7 @@ SECTIONS = (
     (_l("Article numbers, as letters cite them"), [f"article_{topic}" for topic in Topic]),
 )
 _HINTS = {
+    "bank_bin": _l("Six digits. May be left blank if the name is that of a large bank, such as BIDV."),
     "legal_bases": _l("Separate them with semicolons."),
     "agenda": _l("Separate them with semicolons."),
     "registration_venue": _l("Blank means the auction's venue."),

@@ -18,6 +18,7 @@ from tenants.documents.paper import (
     in_words,
     long_instant,
     note,
+    qr,
     shares,
     signatures,
     table,
@@ -64,6 +65,7 @@ def registration_form(paper: Paper) -> list[Block]:
         field("Tại ngân hàng", known.refund_bank if known else ""),
         field("Số cổ phần đăng ký mua", known.shares if known else ""),
         field(f"Tiền đặt cọc ({rules.deposit_percent}%)", in_words(rules.deposit_up(known.shares)) if known else ""),
+        *(_how_to_pay(paper, known) if known else []),
         heading("Tôi (chúng tôi) cam kết:"),
         text("1. Đã tự tìm hiểu về tổ chức phát hành và hiểu cách thức đấu giá."),
         text("2. Không thuộc diện bị cấm tham gia và mua cổ phần bằng nguồn tiền hợp pháp."),
@@ -73,6 +75,14 @@ def registration_form(paper: Paper) -> list[Block]:
         ),
         signatures(("Người nhận đơn", SIGN, ""), _INVESTOR),
     ]
+
+
+def _how_to_pay(paper: Paper, registration: Registration) -> list[Block]:
+    about, code = paper.terms.particulars, registration.payment_code
+    return qr(
+        about.qr_text(paper.terms.rulebook.deposit_up(registration.shares), code),
+        f"Chuyển tiền cọc vào tài khoản {about.account_number} của {about.account_holder} tại {about.bank}.\nNội dung chuyển khoản: {code}",
+    )
 
 
 def change_request(paper: Paper) -> list[Block]:
@@ -130,6 +140,7 @@ def deposit_receipt(paper: Paper) -> list[Block]:
         field("Số tiền", in_words(entry.amount) if entry else ""),
         field("Thời điểm nhận tiền", long_instant(entry.value_at) if entry else ""),
         field("Hình thức", ("Tiền mặt" if entry.cash else "Chuyển khoản") if entry else ""),
+        field("Mã thanh toán", paper.registration.payment_code if paper.registration else ""),
         field("Tài khoản nhận", f"{about.account_number}, {about.account_holder}, tại {about.bank}"),
         note(f"Tiền đặt cọc phải được nộp đủ {paper.by(M.DEPOSIT_DUE)} và không được tính lãi."),
         signatures(("Người nộp tiền", SIGN, ""), ("Kế toán", SEAL, "")),

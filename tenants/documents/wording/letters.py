@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from tenants.documents.paper import SEAL, Block, Paper, field, signatures
+from tenants.documents.paper import SEAL, Block, Paper, field, qr, signatures
 from tenants.notices.compose import compose
 from tenants.notices.models import Letter, Notice
 from tenants.registrations.correspondence import FOR_THE_POST
@@ -40,6 +40,7 @@ def _printed(paper: Paper, letters: sa.Select[Notice]) -> list[Block]:
             field("Người nhận", notice.name),
             field("Địa chỉ", notice.address),
             {"kind": "letter", "text": letter.body.strip()},
+            *(qr(letter.qr_text, f"VietQR: {notice.payment_code}") if letter.qr_text else []),
             signatures(("Tổ chức bán đấu giá", SEAL, "")),
         ]
     return blocks

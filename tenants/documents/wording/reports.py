@@ -88,7 +88,7 @@ def final_report(paper: Paper) -> list[Block]:
             ("3. Tiền cọc bị mất do không thanh toán", dong(total.posted[Posting.FINAL_FORFEIT])),
             (
                 "4. Tiền thuộc diện hoàn trả nhà đầu tư",
-                dong(total.refund_owed + total.refund_ordered + total.refund_paid),
+                dong(total.refunds),
             ),
             ("5. Tiền đang chờ xử lý", dong(total.held)),
             ("Tổng số tiền đã thu (1 + 2 + 3 + 4 + 5)", dong(total.money_in)),

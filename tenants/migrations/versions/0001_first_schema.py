@@ -14,25 +14,32 @@ FIRM_OWNED = (
     "files",
     "investors",
     "letterheads",
+    "notification_keys",
+    "statement_layouts",
     "submissions",
     "users",
     "audit_events",
     "barred_persons",
+    "batches",
     "committee_members",
     "duty_entries",
     "jobs",
     "registrations",
     "results",
     "terms_versions",
+    "account_changes",
     "attachments",
     "ballots",
+    "bank_lines",
     "documents",
     "ledger_entries",
     "matters",
     "notices",
+    "payouts",
     "result_lines",
     "settlements",
     "keyings",
+    "line_uses",
 )
 APPEND_ONLY = ("files", "audit_events", "attachments", "ledger_entries", "result_lines", "keyings")
 
@@ -88,6 +95,7 @@ def upgrade() -> None:
         sa.Column("announced_result_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("payments_confirmed_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("settled_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("archived_at", sa.DateTime(timezone=True), nullable=True),
         sa.UniqueConstraint("firm_id", "slug"),
     )
     op.create_table(
@@ -133,6 +141,21 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id"),
     )
     op.create_table(
+        "notification_keys",
+        *_firm_owned(),
+        sa.Column("key_hash", sa.Text(), nullable=False),
+        sa.Column("issued_at", sa.DateTime(timezone=True), nullable=False),
+        sa.UniqueConstraint("firm_id"),
+    )
+    op.create_table(
+        "statement_layouts",
+        *_firm_owned(),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("signature", sa.Text(), nullable=False),
+        sa.Column("columns", postgresql.JSONB(), nullable=False),
+        sa.UniqueConstraint("firm_id", "digest"),
+    )
+    op.create_table(
         "submissions",
         *_firm_owned(),
         sa.Column("key", sa.Text(), nullable=False),
@@ -169,6 +192,31 @@ def upgrade() -> None:
         sa.Column("identity_number", sa.Text(), nullable=False),
         sa.Column("ground", sa.Text(), nullable=False),
         _refers("auction_id", "auctions"),
+    )
+    op.create_table(
+        "batches",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("purpose", sa.String(40), nullable=False),
+        sa.Column("stage", sa.String(40), nullable=False),
+        sa.Column("yearly_basis_points", sa.BigInteger(), nullable=False),
+        sa.Column("prepared_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("approved_at", sa.DateTime(timezone=True), nullable=True),
+        sa.CheckConstraint(
+            "stage <> 'approved' OR coalesce(approved_by_id <> prepared_by_id, false)",
+            name=op.f("batches_second_person"),
+        ),
+        _refers("approved_by_id", "users"),
+        _refers("auction_id", "auctions"),
+        _refers("prepared_by_id", "users"),
+    )
+    op.create_index(
+        "batches_open",
+        "batches",
+        ["firm_id", "auction_id", "purpose"],
+        unique=True,
+        postgresql_where=sa.text("stage <> 'approved'"),
     )
     op.create_table(
         "committee_members",
@@ -216,6 +264,7 @@ def upgrade() -> None:
         sa.Column("auction_id", sa.BigInteger(), nullable=False),
         sa.Column("investor_id", sa.BigInteger(), nullable=False),
         sa.Column("number", sa.BigInteger(), nullable=False),
+        sa.Column("payment_code", sa.Text(), nullable=False),
         sa.Column("registered_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("shares", sa.BigInteger(), nullable=False),
         sa.Column("kind", sa.String(40), nullable=False),
@@ -237,6 +286,7 @@ def upgrade() -> None:
         _refers("investor_id", "investors"),
         sa.UniqueConstraint("firm_id", "auction_id", "number"),
         sa.UniqueConstraint("firm_id", "investor_id", "auction_id"),
+        sa.UniqueConstraint("firm_id", "payment_code"),
     )
     op.create_table(
         "results",
@@ -283,6 +333,18 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id", "auction_id", "version"),
     )
     op.create_table(
+        "account_changes",
+        *_firm_owned(),
+        sa.Column("registration_id", sa.BigInteger(), nullable=False),
+        sa.Column("bank", sa.Text(), nullable=False),
+        sa.Column("account", sa.Text(), nullable=False),
+        sa.Column("request", sa.Text(), nullable=False),
+        sa.Column("proposed_by_id", sa.BigInteger(), nullable=False),
+        _refers("proposed_by_id", "users"),
+        _refers("registration_id", "registrations"),
+        sa.UniqueConstraint("firm_id", "registration_id"),
+    )
+    op.create_table(
         "attachments",
         *_firm_owned(),
         sa.Column("registration_id", sa.BigInteger(), nullable=False),
@@ -317,6 +379,32 @@ def upgrade() -> None:
         postgresql_where=sa.text("voided_at IS NULL"),
     )
     op.create_table(
+        "bank_lines",
+        *_firm_owned(),
+        sa.Column("account", sa.Text(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("fee", sa.BigInteger(), nullable=False),
+        sa.Column("balance", sa.BigInteger(), nullable=True),
+        sa.Column("reference", sa.Text(), nullable=False),
+        sa.Column("memo", sa.Text(), nullable=False),
+        sa.Column("counterpart", sa.Text(), nullable=False),
+        sa.Column("file_id", sa.BigInteger(), nullable=True),
+        sa.Column("notification_id", sa.Text(), nullable=True),
+        sa.Column("unexplained", sa.BigInteger(), nullable=False),
+        sa.Column("doubt", sa.String(40), nullable=True),
+        sa.Column("registration_id", sa.BigInteger(), nullable=True),
+        sa.CheckConstraint("unexplained BETWEEN 0 AND abs(amount)", name=op.f("bank_lines_explained_once")),
+        _refers("file_id", "files"),
+        _refers("registration_id", "registrations"),
+        sa.UniqueConstraint("firm_id", "notification_id"),
+    )
+    op.create_index("bank_lines_by_day", "bank_lines", ["firm_id", "account", "day"], unique=False)
+    op.create_index(
+        "bank_lines_waiting", "bank_lines", ["firm_id", "id"], unique=False, postgresql_where=sa.text("unexplained > 0")
+    )
+    op.create_table(
         "documents",
         *_firm_owned(),
         sa.Column("auction_id", sa.BigInteger(), nullable=False),
@@ -347,7 +435,7 @@ def upgrade() -> None:
         "ledger_entries",
         *_firm_owned(),
         sa.Column("auction_id", sa.BigInteger(), nullable=False),
-        sa.Column("registration_id", sa.BigInteger(), nullable=False),
+        sa.Column("registration_id", sa.BigInteger(), nullable=True),
         sa.Column("posting", sa.String(40), nullable=False),
         sa.Column("debit", sa.String(40), nullable=False),
         sa.Column("credit", sa.String(40), nullable=False),
@@ -357,6 +445,8 @@ def upgrade() -> None:
         sa.Column("booked_by_id", sa.BigInteger(), nullable=True),
         sa.Column("note", sa.Text(), server_default="", nullable=False),
         sa.Column("cash", sa.Boolean(), server_default="false", nullable=False),
+        sa.Column("from_bank", sa.Boolean(), server_default="false", nullable=False),
+        sa.Column("payout_code", sa.Text(), nullable=True),
         sa.Column("reverses_id", sa.BigInteger(), nullable=True),
         sa.Column("receipt_id", sa.BigInteger(), nullable=True),
         sa.CheckConstraint("amount > 0 AND debit <> credit", name=op.f("ledger_entries_moves_money")),
@@ -402,6 +492,7 @@ def upgrade() -> None:
         sa.Column("email", sa.Text(), nullable=False),
         sa.Column("address", sa.Text(), nullable=False),
         sa.Column("language", sa.Text(), nullable=False),
+        sa.Column("payment_code", sa.Text(), nullable=False),
         sa.Column("facts", postgresql.JSONB(), nullable=False),
         sa.Column("message_id", sa.Uuid(), server_default=sa.text("gen_random_uuid()"), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
@@ -423,6 +514,27 @@ def upgrade() -> None:
         unique=False,
         postgresql_where=sa.text("state = 'queued'"),
     )
+    op.create_table(
+        "payouts",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("batch_id", sa.BigInteger(), nullable=True),
+        sa.Column("registration_id", sa.BigInteger(), nullable=True),
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("interest", sa.BigInteger(), nullable=False),
+        sa.Column("payee", sa.Text(), nullable=False),
+        sa.Column("bank", sa.Text(), nullable=False),
+        sa.Column("account", sa.Text(), nullable=False),
+        sa.Column("fate", sa.String(40), nullable=False),
+        sa.Column("paid_at", sa.DateTime(timezone=True), nullable=True),
+        sa.CheckConstraint("amount > 0", name=op.f("payouts_moves_money")),
+        _refers("auction_id", "auctions"),
+        _refers("batch_id", "batches"),
+        _refers("registration_id", "registrations"),
+        sa.UniqueConstraint("firm_id", "code"),
+    )
+    op.create_index("payouts_by_batch", "payouts", ["firm_id", "batch_id"], unique=False)
     op.create_table(
         "result_lines",
         *_firm_owned(),
@@ -494,6 +606,22 @@ def upgrade() -> None:
         _refers("keyed_by_id", "users"),
     )
     op.create_index("keyings_by_ballot", "keyings", ["firm_id", "ballot_id"], unique=False)
+    op.create_table(
+        "line_uses",
+        *_firm_owned(),
+        sa.Column("line_id", sa.BigInteger(), nullable=False),
+        sa.Column("amount", sa.BigInteger(), nullable=False),
+        sa.Column("money_in", sa.Boolean(), nullable=False),
+        sa.Column("entry_id", sa.BigInteger(), nullable=True),
+        sa.Column("payout_id", sa.BigInteger(), nullable=True),
+        sa.Column("note", sa.Text(), nullable=False),
+        _refers("entry_id", "ledger_entries"),
+        _refers("line_id", "bank_lines"),
+        _refers("payout_id", "payouts"),
+        sa.UniqueConstraint("firm_id", "entry_id"),
+        sa.UniqueConstraint("firm_id", "payout_id", "money_in"),
+    )
+    op.create_index("line_uses_by_line", "line_uses", ["firm_id", "line_id"], unique=False)
     _separate_firms()
     _forbid_changes()
     op.execute("INSERT INTO installation VALUES (true, false, interval '0')")

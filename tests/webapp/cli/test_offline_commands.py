@@ -53,3 +53,19 @@ def test_workday(arguments, expected):
 def test_workday_refuses_bad_input(arguments):
     done = daugia("workday", *arguments.split())
     assert (done.returncode, done.stdout) == (2, "")
+
+
+STATEMENTS = CASES.with_name("statements")
+EXPECTED = json.loads((STATEMENTS / "expected.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_statement_reads_each_sample(name):
+    read = json.loads(daugia("statement", STATEMENTS / name, "--json").stdout)
+    assert [{key: line[key] for key in ("date", "amount", "memo")} for line in read["lines"]] == EXPECTED[name]["lines"]
+    assert read["discrepancies"] == []
+
+
+def test_statement_refuses_a_table_that_is_none():
+    done = daugia("statement", CASES / "ivs.csv")
+    assert (done.returncode, done.stdout) == (2, "") and "No header was found" in done.stderr

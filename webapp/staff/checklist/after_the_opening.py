@@ -10,9 +10,13 @@ from tenants.auctions.schedule import refund_warning_at
 from tenants.auctions.states import CALLED_OFF
 from tenants.ballots.count import progress
 from tenants.ballots.rulings import open_matters
-from tenants.money.balances import balances
+from tenants.banking.reconciliation import count_waiting, lines_waiting_for
+from tenants.money.balances import balances, total_balance
 from tenants.money.refunds import unpaid_result_refunds
 from tenants.notices.models import Delivery, Notice
+from tenants.payouts.gather import batches_of
+from tenants.payouts.models import Stage
+from tenants.payouts.refund_accounts import account_changes
 from tenants.registrations.correspondence import FOR_THE_POST
 from tenants.rules.notation import instant, number
 from tenants.rules.timetable import Milestone
@@ -71,6 +75,9 @@ def settling(facts: Facts) -> Iterator[Step]:
     decided = called_off or auction.result_version is not None
     if auction.state is S.FAILED:
         yield facts.duty(Duty.FAILURE_REPORTED, due=facts.at(M.FAILURE_NOTICE_DUE))
+    if waiting := count_waiting(scope, lines_waiting_for(auction)):
+        detail = _("%(count)s bank lines are still waiting in the queue.", count=number(waiting))
+        yield Step(_("Clear the bank queue"), "staff.bank", detail=detail, urgent=True)
     unsent = (Notice.auction_id == auction.id, Notice.state.in_((Delivery.QUEUED, *FOR_THE_POST)))
     letters = scope.session.execute(sa.select(sa.func.count()).where(*unsent)).scalar_one()
     yield Step(
@@ -99,9 +106,30 @@ def settling(facts: Facts) -> Iterator[Step]:
     yield Step(
         _("Pay the remaining refunds"), "staff.money", None, finished and not owed, finished, detail=_unpaid(owed)
     )
+    for batch in scope.session.scalars(batches_of(auction).filter_by(stage=Stage.PREPARED)):
+        yield Step(_("Approve the batch"), "staff.approve_batch", arguments={"batch_id": batch.id})
+    if scope.session.scalar(account_changes(auction)):
+        yield Step(_("Decide on a new refund account"), "staff.money")
     if not called_off:
+        if auction.terms.procedure.money_held_by == "firm":
+            total = total_balance(scope, auction)
+            owed_to_seller = total.seller_owed + total.remittance_ordered if finished else 0
+            detail = _("%(amount)s đồng is not yet paid to the seller.", amount=number(owed_to_seller)) * (
+                owed_to_seller > 0
+            )
+            yield Step(
+                _("Remit to the seller"),
+                "staff.money",
+                facts.at(M.REMIT_DUE),
+                finished and not detail,
+                finished,
+                detail=detail,
+            )
         for duty in (Duty.FINAL_REPORT, Duty.BUYERS_LIST, Duty.HANDOVER):
             yield facts.duty(duty, finished, facts.at(M.HANDOVER_DUE))
+    yield Step(
+        _("Reconcile and archive"), "staff.reconciliation", done=bool(auction.archived_at), reached=finished, small=True
+    )
 
 
 def _payment(facts: Facts) -> Iterator[Step]:

@@ -1,0 +1,57 @@
+"""A letter as an email: plain text, and HTML with its VietQR code."""
+
+import io
+import re
+from email.header import Header
+from email.mime.image import MIMEImage
+from email.mime.multipart import MIMEMultipart
+from email.mime.text import MIMEText
+from email.policy import compat32
+from email.utils import format_datetime, formataddr
+from html import escape
+
+import segno
+
+from tenants.firms.scope import Tenant
+from tenants.notices.compose import Text, compose
+from tenants.notices.models import Notice
+from tenants.rules.notation import VIETNAM
+from tenants.settings import Settings
+
+_POLICY = compat32.clone(linesep="\r\n", max_line_length=0)
+
+
+def as_email(notice: Notice, firm: Tenant, settings: Settings) -> bytes:
+    # Not EmailMessage: it moves spaces when it folds Vietnamese, and decodes text that looks encoded.
+    text = compose(notice, firm, settings.base_url)
+    html: MIMEText | MIMEMultipart = MIMEText(_html(text, notice, firm, settings.base_url), "html", "utf-8")
+    if text.qr_text:
+        picture = io.BytesIO()
+        segno.make(text.qr_text, error="m", mask=2).save(picture, kind="png", scale=5)
+        image = MIMEImage(picture.getvalue(), "png")
+        image["Content-ID"], image["Content-Disposition"] = "<vietqr>", 'inline; filename="vietqr.png"'
+        html = MIMEMultipart("related", _subparts=[html, image])
+    message = MIMEMultipart("alternative", _subparts=[MIMEText(text.body, "plain", "utf-8"), html])
+    message["From"] = formataddr((firm.name, settings.mail_from))
+    message["To"] = notice.email
+    message["Subject"] = Header(text.subject, "utf-8", header_name="Subject").encode()
+    message["Date"] = format_datetime(notice.created_at.astimezone(VIETNAM))
+    message["Message-ID"] = f"<{notice.message_id}@{settings.mail_from.rpartition('@')[2]}>"
+    message["Auto-Submitted"] = "auto-generated"
+    return message.as_bytes(policy=_POLICY)
+
+
+def _html(text: Text, notice: Notice, firm: Tenant, base_url: str) -> str:
+    own_link = re.compile(re.escape(escape(f"{base_url}/{firm.slug}/")) + r"[\w/.-]+$", re.MULTILINE)
+    paragraphs = []
+    for paragraph in text.body.strip().split("\n\n"):
+        linked = own_link.sub(r'<a href="\g<0>">\g<0></a>', escape(paragraph))
+        paragraphs.append("<p>{}</p>".format(linked.replace("\n", "<br>")))
+        if text.qr_text and notice.payment_code in paragraph:
+            paragraphs.append('<p><img src="cid:vietqr" alt="VietQR" width="220"></p>')
+    return (
+        f'<!doctype html><html lang="{notice.language}"><meta name="viewport" content="width=device-width">'
+        '<body style="font:16px/1.5 sans-serif;color:#212529;max-width:36em;margin:auto;padding:12px">'
+        f'<p style="background:#17475e;color:#fff;padding:12px;font-weight:bold">{escape(firm.name)}</p>'
+        f"{''.join(paragraphs)}</body></html>"
+    )

@@ -1,0 +1,112 @@
+"""One person prepares a batch and another approves it. Only then is its money ordered."""
+
+import hashlib
+from collections.abc import Iterable
+
+from tenants.auctions.models import Auction
+from tenants.auctions.states import lock
+from tenants.audit.models import Event
+from tenants.audit.trail import record
+from tenants.files.spreadsheet import write_workbook
+from tenants.firms.scope import Scope
+from tenants.money.ledger import post_all
+from tenants.money.models import Posting
+from tenants.payouts.gather import batches_of, gather, payouts_of, refunds_owed, remittance_owed
+from tenants.payouts.models import Batch, Fate, Payout, Purpose, Stage
+from tenants.rules.notation import fold
+from tenants.rules.refusal import Refused, require_text, require_whole
+
+ORDERS = {Purpose.REFUNDS: Posting.REFUND_ORDER, Purpose.REMITTANCE: Posting.REMITTANCE_ORDER}
+
+
+def fingerprint(payouts: Iterable[Payout]) -> str:
+    """Ties a signature to the very list that was on the page."""
+    listed = sorted((p.registration_id or 0, p.amount, p.payee, p.bank, p.account) for p in payouts)
+    return hashlib.sha256(repr(listed).encode()).hexdigest()
+
+
+def _as_seen(scope: Scope, auction: Auction, batch_id: int, stage: Stage, seen: str) -> tuple[Batch, list[Payout]]:
+    batch = scope.session.scalar(batches_of(auction).filter_by(id=batch_id, stage=stage))
+    payouts = list(scope.session.scalars(payouts_of(batch))) if batch else []
+    if batch is None or fingerprint(payouts) != seen:
+        raise Refused("The batch has changed since you opened this page. Look at it again.")
+    return batch, payouts
+
+
+def prepare_batch(
+    scope: Scope,
+    auction: Auction,
+    batch_id: int,
+    seen: str,
+    bank: str = "",
+    account: str = "",
+    yearly_basis_points: int = 0,
+) -> None:
+    """A remittance also takes the seller's account, and the rate of interest should it be late."""
+    lock(scope, auction)
+    gather(scope, auction)
+    batch, payouts = _as_seen(scope, auction, batch_id, Stage.GATHERING, seen)
+    if batch.purpose is Purpose.REMITTANCE:
+        payouts[0].bank, payouts[0].account = require_text(bank, "bank"), require_text(account, "account")
+        if auction.terms.procedure.late_interest:
+            batch.yearly_basis_points = require_whole(yearly_basis_points, "rate", 0, 10_000)
+    batch.stage, batch.prepared_by_id = Stage.PREPARED, scope.actor_id
+    record(scope, Event.BATCH_PREPARED, auction.id, count=len(payouts), amount=sum(p.amount for p in payouts))
+
+
+def approve_batch(scope: Scope, auction: Auction, batch_id: int, seen: str) -> None:
+    lock(scope, auction)
+    batch, payouts = _as_seen(scope, auction, batch_id, Stage.PREPARED, seen)
+    scope.require_second_person(batch.prepared_by_id)
+    refunds = batch.purpose is Purpose.REFUNDS
+    owed = {one.registration_id: one for one in (refunds_owed if refunds else remittance_owed)(scope, auction)}
+    for payout in payouts:
+        if refunds and payout.registration_id is None:
+            continue
+        now = owed.get(payout.registration_id)
+        if (
+            not now
+            or now.amount < payout.amount
+            or (refunds and (now.bank, now.account) != (payout.bank, payout.account))
+        ):
+            raise Refused(
+                "What is owed to %(name)s, or their account, has changed. Send the batch back.", name=payout.payee
+            )
+    for payout in payouts:
+        payout.fate = Fate.ORDERED
+    batch.stage, batch.approved_by_id, batch.approved_at = Stage.APPROVED, scope.actor_id, scope.now
+    order = ORDERS[batch.purpose]
+    post_all(scope, auction, [(p.registration_id, order, p.amount, {"payout_code": p.code}) for p in payouts])
+    gather(scope, auction)
+    record(scope, Event.BATCH_APPROVED, auction.id, count=len(payouts), amount=sum(p.amount for p in payouts))
+
+
+def send_batch_back(scope: Scope, auction: Auction, batch_id: int, seen: str) -> None:
+    lock(scope, auction)
+    batch, _ = _as_seen(scope, auction, batch_id, Stage.PREPARED, seen)
+    batch.stage, batch.prepared_by_id = Stage.GATHERING, None
+    gather(scope, auction)
+    record(scope, Event.BATCH_SENT_BACK, auction.id)
+
+
+def transfer_memo(payout: Payout) -> str:
+    refund = payout.batch is None or payout.batch.purpose is Purpose.REFUNDS
+    return f"{payout.code} {'hoan tien dau gia' if refund else 'tien ban co phan'} {payout.auction.slug}"
+
+
+def bulk_transfer_file(scope: Scope, batch: Batch) -> bytes:
+    """Modelled on MB's template. It lists only what is still to pay, so a second download pays nobody twice."""
+    payouts = scope.session.scalars(payouts_of(batch).where(Payout.fate == Fate.ORDERED, Payout.account != ""))
+    headers = (
+        "STT",
+        "Số tài khoản",
+        "Tên đơn vị thụ hưởng",
+        "Ngân hàng thụ hưởng/Chi nhánh",
+        "Số tiền",
+        "Chi tiết thanh toán",
+    )
+    rows = (
+        (place, payout.account, fold(payout.payee).upper(), payout.bank, payout.amount, transfer_memo(payout))
+        for place, payout in enumerate(payouts, 1)
+    )
+    return write_workbook(headers, rows, "eMB_BulkPayment", title="DANH SÁCH GIAO DỊCH")

@@ -1,0 +1,99 @@
+"""What became of an ordered transfer: the bank paid it, or it came back."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from tenants.auctions.models import Auction
+from tenants.auctions.states import lock
+from tenants.audit.models import Event
+from tenants.audit.trail import record
+from tenants.firms.scope import Scope
+from tenants.money.ledger import Item, post_all, reverse, standing
+from tenants.money.models import Posting
+from tenants.notices.models import Letter
+from tenants.notices.outbox import notify, seller_of
+from tenants.payouts.models import Fate, Payout, Purpose
+from tenants.registrations.register import unused_codes
+from tenants.rules.notation import local_day
+from tenants.rules.refusal import Refused, require_past, require_text
+from tenants.rules.timetable import Milestone
+from tenants.rules.transfers import PAYOUT_PREFIX, late_interest
+
+
+def confirm_paid(scope: Scope, auction: Auction, paid: Sequence[tuple[Payout, datetime]], note: str = "") -> None:
+    lock(scope, auction)
+    items: list[Item] = []
+    for payout, at in paid:
+        batch = payout.batch
+        if payout.fate is not Fate.ORDERED or batch is None or batch.approved_at is None:
+            raise Refused("Transfer %(code)s is not waiting to be paid.", code=payout.code)
+        require_past(at, scope.now, "paid_at")
+        if local_day(at) < local_day(batch.approved_at):
+            raise Refused("The batch was only approved at %(at)s.", "paid_at", at=batch.approved_at)
+        payout.fate, payout.paid_at = Fate.PAID, at
+        columns = {"payout_code": payout.code, "value_at": at, "note": note}
+        facts = {"amount": payout.amount, "paid_at": at.isoformat(), "account": payout.account, "bank": payout.bank}
+        if batch.purpose is Purpose.REMITTANCE:
+            days = (local_day(at) - local_day(auction.terms.timetable[Milestone.REMIT_DUE])).days
+            interest = late_interest(payout.amount - payout.interest, batch.yearly_basis_points, days)
+            items += [
+                (None, Posting.REMITTANCE_PAYMENT, payout.amount, columns),
+                (None, Posting.INTEREST, interest, columns),
+            ]
+            notify(
+                scope,
+                auction,
+                Letter.REMITTED,
+                payout.code,
+                [(seller_of(auction), facts | {"interest": interest, "days": days})],
+            )
+        else:
+            items.append((payout.registration_id, Posting.REFUND_PAYMENT, payout.amount, columns))
+            if payout.registration:
+                facts["code"] = payout.registration.code
+                notify(scope, auction, Letter.REFUNDED, payout.code, [(payout.registration.reader, facts)])
+    post_all(scope, auction, items)
+    if paid:
+        record(scope, Event.PAYOUTS_PAID, auction.id, count=len(paid), amount=sum(payout.amount for payout, _ in paid))
+
+
+def bounce(scope: Scope, payout: Payout, reason: str) -> None:
+    """The transfer failed, came back or was confirmed by mistake. Its money is owed again."""
+    auction = payout.auction
+    lock(scope, auction)
+    if payout.fate not in (Fate.ORDERED, Fate.PAID):
+        raise Refused("Transfer %(code)s has not been ordered, or has already come back.", code=payout.code)
+    reason = require_text(reason, "reason")
+    reverse(
+        scope,
+        auction,
+        scope.session.scalars(standing(auction, *Posting).filter_by(payout_code=payout.code)).all(),
+        reason,
+    )
+    payout.fate = Fate.BOUNCED
+    if payout.registration:
+        facts = {"code": payout.registration.code, "amount": payout.amount, "account": payout.account}
+        notify(scope, auction, Letter.BOUNCED, payout.code, [(payout.registration.reader, facts)])
+    elif payout.batch and payout.batch.purpose is Purpose.REFUNDS:
+        list_return(scope, auction, payout.amount, payout.payee, payout.bank, payout.account)
+    record(scope, Event.PAYOUT_BOUNCED, auction.id, name=payout.payee, amount=payout.amount, reason=reason)
+
+
+def list_return(scope: Scope, auction: Auction, amount: int, payee: str, bank: str, account: str) -> None:
+    """A stranger's money has no registration to gather it from, so it is listed directly."""
+    payout = Payout(auction_id=auction.id, code=unused_codes(scope, Payout.code, PAYOUT_PREFIX, 1)[0], amount=amount)
+    _address(payout, payee, bank, account)
+    scope.session.add(payout)
+
+
+def readdress_return(scope: Scope, payout: Payout, payee: str, bank: str, account: str) -> None:
+    lock(scope, payout.auction)
+    if payout.registration_id or payout.fate is not Fate.LISTED or (payout.batch and payout.batch.prepared_by_id):
+        raise Refused("Only the return of a stranger's money can be readdressed, before its batch is prepared.")
+    _address(payout, payee, bank, account)
+    record(scope, Event.ACCOUNT_CHANGED, payout.auction_id, name=payee, note=account)
+
+
+def _address(payout: Payout, payee: str, bank: str, account: str) -> None:
+    payout.payee, payout.bank = require_text(payee, "payee"), require_text(bank, "bank")
+    payout.account = require_text(account, "account")

@@ -1,0 +1,113 @@
+"""Uploading, mapping, previewing and booking statements, and the key for notifications."""
+
+import sqlalchemy as sa
+import wtforms
+from flask import flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+from xlsxwriter.utility import xl_col_to_name
+
+from tenants.banking import statements
+from tenants.banking.lines import auctions_by_account
+from tenants.banking.models import NotificationKey
+from tenants.banking.sepay import issue_key
+from tenants.files.sheets import read_sheets
+from tenants.files.statements import UnknownLayout
+from tenants.firms.files import find_upload, store_upload
+from tenants.firms.permissions import Permission
+from tenants.firms.scope import Scope
+from tenants.rules.refusal import Refused, require_whole
+from webapp.access import found, needs
+from webapp.forms import Amount, Choice, Form, act, attempt, explain, extended
+from webapp.staff import staff
+from webapp.staff.bank_labels import ROLES
+from webapp.staff.investor_lists import SHOWN_ROWS, TableForm, chosen_font
+
+PURPOSE = "statement"
+MAPPED_ROWS, MAPPED_COLUMNS = 40, 30
+
+
+class BookForm(Form):
+    despite_discrepancies = wtforms.BooleanField(_l("I have looked into this, and the lines are right"))
+
+
+def _preview_url(upload_id: int, account: str, font: str, endpoint: str = "staff.preview_statement") -> str:
+    return url_for(endpoint, statement_id=upload_id, account=account, font=font or None)
+
+
+@staff.route("/staff/bank/statements", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def upload_statement(scope: Scope) -> ResponseReturnValue:
+    accounts = {
+        number: f"{number} · {auctions[0].terms.particulars.bank} · {auctions[0].terms.particulars.account_holder}"
+        for number, auctions in auctions_by_account(scope).items()
+    }
+    form = extended(TableForm, {"account": Choice(_("Account"), accounts)})
+
+    def run() -> str:
+        name, content = form.file.required_file()
+        next(read_sheets(content), None)  # refuses what is no table, before it is stored
+        return _preview_url(store_upload(scope, PURPOSE, name, content), form.data["account"], form.data["font"])
+
+    done = _("The file is read. Nothing is saved until you confirm.")
+    return act(form, run, done, _("Upload a statement"), button=_("Preview"), back=url_for("staff.bank"))
+
+
+@staff.route("/staff/bank/statements/<int:statement_id>", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def preview_statement(scope: Scope, statement_id: int) -> ResponseReturnValue:
+    file, account = found(scope, find_upload(PURPOSE, statement_id)), request.args.get("account", "")
+    form, preview = BookForm(), statements.Preview()
+
+    def run() -> str:
+        statements.book_statement(scope, file, account, chosen_font(), form.data["despite_discrepancies"])
+        return url_for("staff.bank")
+
+    if target := attempt(form, run):
+        flash(_("The statement is booked."))
+        return redirect(target, 303)
+    try:
+        preview = statements.preview_statement(scope, file, account, chosen_font())
+    except UnknownLayout:
+        return redirect(_preview_url(statement_id, account, chosen_font(), "staff.map_statement"), 303)
+    except Refused as refusal:
+        form.form_errors = [explain(refusal)]
+    page = render_template("staff/preview_statement.html", form=form, title=file.name, preview=preview, most=SHOWN_ROWS)
+    return page, 422 if form.errors else 200
+
+
+@staff.route("/staff/bank/statements/<int:statement_id>/columns", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def map_statement(scope: Scope, statement_id: int) -> ResponseReturnValue:
+    file = found(scope, find_upload(PURPOSE, statement_id))
+    rows = next(filter(None, read_sheets(file.content, chosen_font())), [[""]])[:MAPPED_ROWS]
+    letters = [xl_col_to_name(place) for place in range(min(max(map(len, rows)), MAPPED_COLUMNS))]
+    columns = {"": "–", **{str(place): letter for place, letter in enumerate(letters)}}
+    fullest = max(range(len(rows)), key=lambda index: sum(map(bool, rows[index])))
+    fields = {"header": Amount(_("Header row")), **{role.value: Choice(name, columns) for role, name in ROLES.items()}}
+    form = extended(Form, fields, header=fullest + 1)
+
+    def run() -> str:
+        header = rows[require_whole(form.data["header"], "header", 1, len(rows)) - 1]
+        statements.save_layout(scope, header, {role: int(form.data[role]) for role in ROLES if form.data[role]})
+        return _preview_url(statement_id, request.args.get("account", ""), chosen_font())
+
+    saved = _("The layout is saved for the whole firm.")
+    return act(form, run, saved, _("Map the columns"), "staff/map_statement.html", rows=rows, letters=letters)
+
+
+@staff.route("/staff/bank/notifications", methods=["GET", "POST"])
+@needs(Permission.PREPARE)
+def notification_key(scope: Scope) -> ResponseReturnValue:
+    form, keys = Form(), []
+
+    def run() -> str:
+        keys.append(issue_key(scope))  # not returned: answers are stored
+        return request.path
+
+    attempt(form, run)
+    issued_at = scope.session.scalar(sa.select(NotificationKey.issued_at))
+    return render_template(
+        "staff/notification_key.html", form=form, title=_("Bank notifications"), keys=keys, issued_at=issued_at
+    )

@@ -1,0 +1,269 @@
+"""Batches of refunds and remittances, refund accounts, and the reconciliation."""
+
+import io
+import re
+from typing import Any
+
+import sqlalchemy as sa
+import wtforms
+from flask import abort, render_template, send_file, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import lazy_gettext as _l
+
+from tenants.auctions.models import Auction
+from tenants.auctions.states import lock
+from tenants.banking.reconciliation import archive, reconcile
+from tenants.documents.issue import queue_instruction
+from tenants.firms.permissions import Permission
+from tenants.firms.scope import Scope
+from tenants.payouts import batches, outcomes, refund_accounts
+from tenants.payouts.gather import batches_of, payouts_of
+from tenants.payouts.models import AccountChange, Batch, Fate, Payout, Purpose, Stage
+from tenants.registrations.models import Registration
+from tenants.rules.notation import number
+from tenants.rules.refusal import Refused
+from webapp.access import found, needs
+from webapp.forms import Choice, Form, Instant, ReasonForm, Text, act, extended
+from webapp.presentation import paginate
+from webapp.staff import AUCTION, INVESTOR, staff
+from webapp.staff.registration_desk import investor_url
+
+BATCH = f"{AUCTION}/batches/<int:batch_id>"
+PAYOUT = f"{AUCTION}/payouts/<int:payout_id>"
+
+
+class Rate(Text):
+    """A yearly percentage, kept in hundredths."""
+
+    def read(self, text: str) -> int:
+        if not (parts := re.fullmatch(r"([0-9]{1,2})(?:[.,]([0-9]{1,2}))? ?%?", text)):
+            raise Refused("Write a yearly percentage, like 4,75.")
+        return int(parts[1]) * 100 + int((parts[2] or "").ljust(2, "0"))
+
+
+class SeenForm(Form):
+    seen = wtforms.HiddenField()
+
+
+class PaidForm(Form):
+    paid_at = Instant(_l("When the bank paid it"))
+    note = Text(_l("Bank reference or note"), required=False)
+
+
+class AccountForm(Form):
+    bank = Text(_l("Bank"))
+    account = Text(_l("Account number"), most=40)
+
+
+def _batch(scope: Scope, auction: Auction, batch_id: int) -> Batch:
+    return found(scope, batches_of(auction).filter_by(id=batch_id))
+
+
+def _payout(scope: Scope, auction: Auction, payout_id: int) -> Payout:
+    return found(scope, sa.select(Payout).filter_by(auction_id=auction.id, id=payout_id))
+
+
+def _shown(scope: Scope, batch: Batch) -> dict[str, Any]:
+    payouts = scope.session.scalars(payouts_of(batch)).all()
+    return {
+        "batch": batch,
+        "count": len(payouts),
+        "total": sum(payout.amount for payout in payouts),
+        "unpaid": any(payout.fate is Fate.ORDERED for payout in payouts),
+        "seen": batches.fingerprint(payouts),
+        "page": paginate(scope, payouts_of(batch)),
+    }
+
+
+def _batch_url(batch_id: int | None) -> str:
+    return url_for("staff.batch_page", batch_id=batch_id) if batch_id else url_for("staff.money")
+
+
+@staff.get(BATCH)
+@needs(Permission.VIEW)
+def batch_page(scope: Scope, auction: Auction, batch_id: int) -> str:
+    return render_template("staff/batch.html", **_shown(scope, _batch(scope, auction, batch_id)))
+
+
+@staff.route(f"{BATCH}/prepare", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def prepare_batch(scope: Scope, auction: Auction, batch_id: int) -> ResponseReturnValue:
+    shown = _shown(scope, batch := _batch(scope, auction, batch_id))
+    fields: dict[str, Any] = {}
+    if batch.purpose is Purpose.REMITTANCE:
+        fields = {"bank": Text(_("Bank")), "account": Text(_("The seller's account"), most=40)}
+        if auction.terms.procedure.late_interest:
+            fields["rate"] = Rate(
+                _("The bank's yearly rate, in per cent"), _("It applies only if the money arrives late.")
+            )
+    form = extended(SeenForm, fields, seen=shown["seen"])
+
+    def run() -> str:
+        batches.prepare_batch(scope, auction, batch_id, form.data["seen"], *(form.data[key] for key in fields))
+        return _batch_url(batch_id)
+
+    title = _("Prepare the batch")
+    return act(
+        form, run, _("The batch is waiting for a second person."), title, "staff/batch_form.html", button=title, **shown
+    )
+
+
+@staff.route(f"{BATCH}/approve", methods=["GET", "POST"])
+@needs(Permission.APPROVE_MONEY)
+def approve_batch(scope: Scope, auction: Auction, batch_id: int) -> ResponseReturnValue:
+    shown = _shown(scope, _batch(scope, auction, batch_id))
+    decision = Choice(_("Decision"), {"approve": _("Approve"), "back": _("Send it back")})
+    form = extended(SeenForm, {"decision": decision}, seen=shown["seen"])
+
+    def run() -> str:
+        approved = form.data["decision"] == "approve"
+        (batches.approve_batch if approved else batches.send_batch_back)(scope, auction, batch_id, form.data["seen"])
+        return _batch_url(batch_id if approved else None)
+
+    return act(form, run, _("The decision is recorded."), _("Approve the batch"), "staff/batch_form.html", **shown)
+
+
+@staff.get(f"{BATCH}/transfers.xlsx")
+@needs(Permission.HANDLE_MONEY)
+def bulk_transfer_file(scope: Scope, auction: Auction, batch_id: int) -> ResponseReturnValue:
+    batch = _batch(scope, auction, batch_id)
+    if batch.stage is not Stage.APPROVED:
+        abort(404)
+    content = io.BytesIO(batches.bulk_transfer_file(scope, batch))
+    return send_file(content, as_attachment=True, download_name=f"{auction.slug}-{batch.id}.xlsx")
+
+
+@staff.post(f"{BATCH}/instruction")
+@needs(Permission.HANDLE_MONEY)
+def instruct_seller(scope: Scope, auction: Auction, batch_id: int) -> ResponseReturnValue:
+    batch = _batch(scope, auction, batch_id)
+
+    def run() -> str:
+        queue_instruction(scope, batch)
+        return url_for("staff.documents")
+
+    return act(Form(), run, _("A worker is preparing the document."), _("Instruction to the seller"))
+
+
+@staff.route(f"{BATCH}/paid", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def confirm_batch(scope: Scope, auction: Auction, batch_id: int) -> ResponseReturnValue:
+    transfers = payouts_of(_batch(scope, auction, batch_id)).where(Payout.fate == Fate.ORDERED, Payout.account != "")
+    consequence = _("Every transfer still ordered is recorded as paid, and its payee is told. Confirm cash one by one.")
+    return _confirm(scope, auction, transfers, batch_id, consequence)
+
+
+@staff.route(f"{PAYOUT}/paid", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def confirm_payout(scope: Scope, auction: Auction, payout_id: int) -> ResponseReturnValue:
+    payout = _payout(scope, auction, payout_id)
+    return _confirm(scope, auction, sa.select(Payout).filter_by(id=payout_id), payout.batch_id, _describe(payout))
+
+
+def _describe(payout: Payout) -> str:
+    return f"{payout.code} · {payout.payee} · {number(payout.amount)} đồng"
+
+
+def _confirm(
+    scope: Scope, auction: Auction, payouts: sa.Select[Payout], batch_id: int | None, consequence: str
+) -> ResponseReturnValue:
+    form = PaidForm()
+
+    def run() -> str:
+        lock(scope, auction)
+        paid = [(payout, form.data["paid_at"]) for payout in scope.session.scalars(payouts)]
+        outcomes.confirm_paid(scope, auction, paid, form.data["note"])
+        return _batch_url(batch_id)
+
+    return act(
+        form, run, _("It is recorded."), _("Confirm as paid"), consequences=[consequence], back=_batch_url(batch_id)
+    )
+
+
+@staff.route(f"{PAYOUT}/bounced", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def bounce_payout(scope: Scope, auction: Auction, payout_id: int) -> ResponseReturnValue:
+    payout, form = _payout(scope, auction, payout_id), ReasonForm()
+
+    def run() -> str:
+        outcomes.bounce(scope, payout, form.data["reason"])
+        return _batch_url(payout.batch_id)
+
+    consequences = [_describe(payout), _("The money is owed again, and joins the next batch.")]
+    return act(form, run, _("It is recorded."), _("It failed or came back"), consequences=consequences)
+
+
+@staff.route(f"{PAYOUT}/payee", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def readdress_payout(scope: Scope, auction: Auction, payout_id: int) -> ResponseReturnValue:
+    payout = _payout(scope, auction, payout_id)
+    form = extended(
+        AccountForm, {"payee": Text(_("Account holder"))}, payee=payout.payee, bank=payout.bank, account=payout.account
+    )
+
+    def run() -> str:
+        outcomes.readdress_return(scope, payout, *(form.data[key] for key in ("payee", "bank", "account")))
+        return _batch_url(payout.batch_id)
+
+    return act(form, run, _("The details are saved."), _("Change the account"))
+
+
+@staff.route(f"{INVESTOR}/account", methods=["GET", "POST"])
+@needs(Permission.KEEP_RECORDS)
+def propose_account(scope: Scope, registration: Registration) -> ResponseReturnValue:
+    form = extended(AccountForm, {"request": Text(_("The investor's written request"), _("Its number or date."))})
+
+    def run() -> str:
+        refund_accounts.propose_account(
+            scope, registration, *(form.data[key] for key in ("bank", "account", "request"))
+        )
+        return investor_url(registration)
+
+    return act(
+        form, run, _("The change is waiting for a second person."), _("Change the account"), registration=registration
+    )
+
+
+@staff.route(f"{AUCTION}/accounts/<int:change_id>", methods=["GET", "POST"])
+@needs(Permission.APPROVE_MONEY)
+def decide_account(scope: Scope, auction: Auction, change_id: int) -> ResponseReturnValue:
+    change = found(scope, refund_accounts.account_changes(auction).where(AccountChange.id == change_id))
+    form = extended(Form, {"decision": Choice(_("Decision"), {"approve": _("Approve"), "reject": _("Reject")})})
+
+    def run() -> str:
+        refund_accounts.decide_account(scope, auction, change_id, form.data["decision"] == "approve")
+        return url_for("staff.money")
+
+    registration = change.registration
+    consequences = [
+        f"{registration.refund_account or '–'} → {change.account}, {change.bank} ({change.request})",
+        _("Check the request with the investor. Once it is approved, they are told."),
+    ]
+    return act(
+        form,
+        run,
+        _("The decision is recorded."),
+        _("Change the account"),
+        registration=registration,
+        consequences=consequences,
+    )
+
+
+@staff.get(f"{AUCTION}/reconciliation")
+@needs(Permission.VIEW)
+def reconciliation(scope: Scope, auction: Auction) -> str:
+    return render_template("staff/reconciliation.html", found=reconcile(scope, auction))
+
+
+@staff.route(f"{AUCTION}/archive", methods=["GET", "POST"])
+@needs(Permission.HANDLE_MONEY)
+def archive_auction(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    form = extended(Form, {"explanation": Text(_("How money that is on no statement was checked"), required=False)})
+
+    def run() -> str:
+        archive(scope, auction, form.data["explanation"])
+        return url_for("staff.reconciliation")
+
+    title = _("Archive the auction")
+    return act(form, run, _("The auction is archived."), title, button=title)
