@@ -24,6 +24,7 @@ class Settings:
     smtp_password: str = field(default="", repr=False)
     mail_from: str = "daugia@example.com"
     demo_inbox: str = ""
+    demo_shares: str = ""
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Self:

@@ -113,6 +113,12 @@ def member_of(kind: type[E], value: str) -> E:
     return next((member for member in kind if member.value == value), None) or abort(404)
 
 
+def home_of(actor: Actor | None) -> str:
+    if actor is None:
+        return "public.auctions"
+    return "staff.home" if actor.can(Permission.VIEW) else "staff.seller_home"
+
+
 def may_open(endpoint: str) -> bool:
     """Lets a page hide the links that its reader could not follow."""
     permission = current_app.view_functions[endpoint].permission  # type: ignore[union-attr]

@@ -1,6 +1,8 @@
 """The Flask application."""
 
-from flask import Flask, Response, render_template, request
+from datetime import timedelta
+
+from flask import Flask, Response, g, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_bootstrap import Bootstrap5
 from flask_wtf.csrf import CSRFError, CSRFProtect
@@ -13,6 +15,7 @@ from tenants.settings import Settings
 from webapp import access, labels, languages, presentation
 from webapp.demo.views import demo
 from webapp.extensions import db, login_manager
+from webapp.investor import investor_blueprint
 from webapp.public.health import health
 from webapp.public.hooks import hooks
 from webapp.public.pages import pages
@@ -37,6 +40,7 @@ def create_app(settings: Settings | None = None) -> Flask:
         SESSION_COOKIE_NAME="daugia",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=settings.base_url.startswith("https:"),
+        PERMANENT_SESSION_LIFETIME=timedelta(hours=2),  # without a request
         MAX_CONTENT_LENGTH=MAX_BYTES + 2**20,
         BOOTSTRAP_SERVE_LOCAL=True,
         WTF_CSRF_TIME_LIMIT=None,
@@ -47,7 +51,7 @@ def create_app(settings: Settings | None = None) -> Flask:
     Bootstrap5(app)
     for part in (languages, access, presentation):
         part.install(app)
-    for blueprint in (health, hooks, pages, staff_blueprint()):
+    for blueprint in (health, hooks, pages, staff_blueprint(), investor_blueprint()):
         app.register_blueprint(blueprint)
     app.after_request(_add_headers)
     app.register_error_handler(HTTPException, _explain)
@@ -70,5 +74,7 @@ def _add_headers(response: Response) -> Response:
 
 def _explain(error: HTTPException) -> ResponseReturnValue:
     code = error.code or 500
+    if code >= 500:
+        g.pop("scope", None)  # its transaction may be broken
     message = labels.STALE_FORM if isinstance(error, CSRFError) else labels.ERRORS.get(code, labels.ERRORS[400])
     return render_template("error.html", code=code, message=message), code

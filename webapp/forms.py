@@ -12,7 +12,7 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext
 from flask_babel import lazy_gettext as _l
 from flask_wtf import FlaskForm
-from flask_wtf.file import FileField
+from flask_wtf.file import FileField, MultipleFileField
 
 from tenants.database.submissions import claim, remember
 from tenants.firms.scope import Scope
@@ -112,6 +112,15 @@ class Choice(wtforms.SelectField):
         self.choices = [wtforms.SelectChoice(str(value), label) for value, label in choices.items()]
 
 
+class Secret(Text):
+    """Hidden as it is typed, and never sent back to the browser."""
+
+    widget = wtforms.widgets.PasswordInput()
+
+    def __init__(self, label: str, hint: str = "", **options: Any) -> None:
+        super().__init__(label, hint, most=1000, **options)
+
+
 class Birthday(Day):
     def read(self, text: str) -> date:
         return read_birthday(text)
@@ -136,6 +145,12 @@ class Upload(FileField):  # type: ignore[misc]
         if self.file is None:
             raise Refused("Choose a file.", self.name)
         return self.file
+
+
+class Uploads(MultipleFileField):  # type: ignore[misc]
+    @property
+    def files(self) -> list[tuple[str, bytes]]:
+        return [(upload.filename or "", upload.read()) for upload in self.data or ()]
 
 
 def extended(base: type[Form], fields: Mapping[str, Any], **data: Any) -> Form:

@@ -30,6 +30,7 @@ ROLES = {
     Role.ACCOUNTANT: _l("Accountant"),
     Role.COMMITTEE: _l("Committee member"),
     Role.AUDITOR: _l("Auditor"),
+    Role.SELLER: _l("Seller's representative"),
 }
 STATES = {
     State.DRAFT: _l("Draft"),
@@ -44,7 +45,12 @@ STATES = {
     State.CANCELLED: _l("Cancelled"),
 }
 KINDS = {Kind.INDIVIDUAL: _l("Individual"), Kind.ORGANISATION: _l("Organisation")}
-CHANNELS = {Channel.HAND: _l("By hand"), Channel.POST: _l("Registered post"), Channel.BOX: _l("Ballot box")}
+CHANNELS = {
+    Channel.HAND: _l("By hand"),
+    Channel.POST: _l("Registered post"),
+    Channel.BOX: _l("Ballot box"),
+    Channel.ONLINE: _l("Online"),
+}
 MILESTONES = {
     Milestone.PRESS_DUE: _l("Deadline for the first newspaper notice"),
     Milestone.REGISTRATION_OPENS: _l("Registration opens"),
@@ -95,6 +101,7 @@ PROCEDURE = {
     "signed_flap": _l("The envelope's flap must be signed"),
     "excuse_needs_seller": _l("Force majeure needs the seller's consent"),
     "unlisted_needs_seller": _l("Unlisted violations need the seller's opinion"),
+    "online_ballots": _l("Sealed online ballots are allowed, until the box closes"),
     "double_keying": _l("Two people key each ballot"),
     "parties_sign_minutes": _l("The firm, seller and issuer also sign the minutes"),
     "minutes_copies": _l("Copies of the minutes"),
@@ -177,6 +184,7 @@ WORK = {
     Work.REMIND_WINNERS: _l("Payment reminder"),
     Work.WARN_OF_REFUNDS: _l("Refund warning"),
     Work.ENFORCE_PAYMENT: _l("Enforcing the payment deadline"),
+    Work.PUBLISH_FINGERPRINTS: _l("Publishing the fingerprints"),
     Work.GATHER_PAYOUTS: _l("Gathering payouts"),
     Work.ISSUE_DOCUMENTS: _l("Issuing documents"),
 }
@@ -209,6 +217,9 @@ LETTERS = {
     Letter.REMINDER: _l("Payment reminder"),
     Letter.SETTLEMENT: _l("Settlement"),
     Letter.LATE_MONEY: _l("Refund of money that does not count"),
+    Letter.BALLOT_RECEIPT: _l("Online ballot sealed"),
+    Letter.BALLOT_WITHDRAWN: _l("Online ballot withdrawn"),
+    Letter.SENT_BACK: _l("Application sent back"),
     Letter.REFUNDED: _l("Refund paid"),
     Letter.BOUNCED: _l("Transfer came back"),
     Letter.ACCOUNT_CHANGED: _l("Account changed"),
@@ -293,6 +304,17 @@ EVENTS = {
     Event.ACCOUNT_KEPT: _l("New refund account rejected"),
     Event.AUCTION_ARCHIVED: _l("Auction archived"),
     Event.REFUND_WARNING: _l("Refund warning"),
+    Event.SHARE_TAKEN: _l("Key share taken"),
+    Event.SHARE_PROVED: _l("Key share proved"),
+    Event.KEY_MADE: _l("Auction's key made"),
+    Event.KEY_DISCARDED: _l("Auction's key discarded"),
+    Event.BID_SEALED: _l("Online ballot sealed"),
+    Event.FINGERPRINTS_PUBLISHED: _l("Fingerprints published"),
+    Event.BIDS_UNSEALED: _l("Online ballots opened"),
+    Event.APPLIED_ONLINE: _l("Online application"),
+    Event.APPLICATION_SENT_BACK: _l("Application sent back"),
+    Event.SELLER_ADMITTED: _l("Seller's login granted"),
+    Event.SELLER_REMOVED: _l("Seller's login removed"),
     Event.NOTICE_RESENT: _l("Letter queued again"),
     Event.NOTICE_POSTED: _l("Letters posted"),
 }
@@ -304,6 +326,7 @@ EVENT_DETAILS = {
     "count": _l("Count"),
     "version": _l("Version"),
     "article": _l("Article"),
+    "fingerprint": _l("Fingerprint"),
     "reason": _l("Reason"),
     "note": _l("Note"),
 }

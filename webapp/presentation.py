@@ -8,17 +8,18 @@ from typing import Any, Generic, TypeVar
 
 import segno
 import sqlalchemy as sa
-from flask import Flask, Response, abort, request, send_file, url_for
+from flask import Flask, Response, abort, g, request, send_file, url_for
 from flask_babel import gettext as _
 
 from tenants.audit.models import AuditEvent
+from tenants.firms.letterhead import letterhead
 from tenants.firms.models import StoredFile
 from tenants.firms.scope import Scope
 from tenants.rules import notation, vocabulary
 from tenants.rules.refusal import Refused
 from tenants.rules.timetable import INTERNAL, Milestone, Timetable
 from webapp import labels
-from webapp.access import may_open
+from webapp.access import home_of, may_open
 from webapp.forms import explain, new_submission
 from webapp.languages import current_language
 
@@ -41,6 +42,8 @@ def install(app: Flask) -> None:
     app.jinja_env.globals.update(
         labels=labels,
         may_open=may_open,
+        home_of=home_of,
+        logo_id=lambda: letterhead(g.scope).logo_id if "scope" in g else None,
         current_language=current_language,
         new_submission=new_submission,
         deadline=deadline,
@@ -74,6 +77,8 @@ def event_details(event: AuditEvent) -> str:
     parts = []
     for key, value in event.details.items():
         shown = term(value) if key == "term" else named[key][value] if key in named else term_value(value, "")
+        if key == "fingerprint":
+            shown = f"{value[:12]}…"
         parts.append(f"{labels.EVENT_DETAILS[key]}: {shown}" if key in labels.EVENT_DETAILS else str(shown))
     return "; ".join(parts)
 

@@ -72,10 +72,12 @@ class Auction(FirmOwned):
     deposits_confirmed_at: Mapped[datetime | None]
     totals: Mapped[Json | None]  # of the registrations, as published
     totals_published_at: Mapped[datetime | None]
+    fingerprints_published_at: Mapped[datetime | None]
     opened_at: Mapped[datetime | None]
     announced_result_at: Mapped[datetime | None]
     payments_confirmed_at: Mapped[datetime | None]
     settled_at: Mapped[datetime | None]
+    settlement_fingerprint: Mapped[str] = mapped_column(server_default="")
     archived_at: Mapped[datetime | None]
 
     in_force: Mapped[TermsVersion] = relationship(
@@ -151,6 +153,7 @@ class DutyEntry(FirmOwned):
 class Work(StrEnum):
     CLOSE_REGISTRATION = auto()
     CHECK_CONDITIONS = auto()
+    PUBLISH_FINGERPRINTS = auto()
     MATCH = auto()
     REMIND_WINNERS = auto()
     WARN_OF_REFUNDS = auto()

@@ -27,6 +27,8 @@ def plan(scope: Scope, auction: Auction) -> None:
         schedule(scope, auction, Work.CLOSE_REGISTRATION, terms.timetable.cutoff(Milestone.REGISTRATION_CLOSES))
     if auction.state is State.CLOSED:
         schedule(scope, auction, Work.CHECK_CONDITIONS, scope.now)
+    if auction.state in (State.REGISTRATION, State.CLOSED) and terms.procedure.online_ballots:
+        schedule(scope, auction, Work.PUBLISH_FINGERPRINTS, terms.timetable.cutoff(Milestone.BOX_CLOSES))
     if auction.state is State.PAYMENT:
         reminder = shift_instant(terms.calendar, terms.timetable[Milestone.PAYMENT_DUE], -REMINDER_DAYS)
         schedule(scope, auction, Work.REMIND_WINNERS, reminder)

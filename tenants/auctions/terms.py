@@ -83,6 +83,7 @@ class Procedure:
     signed_flap: bool = True
     excuse_needs_seller: bool = True
     unlisted_needs_seller: bool = True
+    online_ballots: bool = False
     double_keying: bool = True
     parties_sign_minutes: bool = False
     minutes_copies: int = 5

@@ -1,10 +1,9 @@
 from datetime import datetime
 from enum import StrEnum, auto
 
-import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, relationship
 
-from tenants.database.base import FirmOwned, Json, refers
+from tenants.database.base import FirmOwned, Json, refers, unique
 from tenants.firms.models import User
 
 
@@ -74,6 +73,17 @@ class Event(StrEnum):
     ACCOUNT_KEPT = auto()
     AUCTION_ARCHIVED = auto()
     REFUND_WARNING = auto()
+    SHARE_TAKEN = auto()
+    SHARE_PROVED = auto()
+    KEY_MADE = auto()
+    KEY_DISCARDED = auto()
+    BID_SEALED = auto()
+    FINGERPRINTS_PUBLISHED = auto()
+    BIDS_UNSEALED = auto()
+    APPLIED_ONLINE = auto()
+    APPLICATION_SENT_BACK = auto()
+    SELLER_ADMITTED = auto()
+    SELLER_REMOVED = auto()
     NOTICE_RESENT = auto()
     NOTICE_POSTED = auto()
     NOTICE_COLLECTED = auto()
@@ -86,11 +96,13 @@ class AuditEvent(FirmOwned):
     __table_args__ = (
         refers("auction_id", "auctions"),
         refers("actor_id", "users"),
-        sa.Index("audit_events_by_auction", "firm_id", "auction_id", "id"),
+        unique("auction_id", "sequence"),
         {"info": {"grant": "SELECT, INSERT"}},
     )
 
     auction_id: Mapped[int | None]
+    sequence: Mapped[int | None]
+    hash: Mapped[str]
     at: Mapped[datetime]
     actor_id: Mapped[int | None]
     event: Mapped[Event]

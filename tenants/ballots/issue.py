@@ -100,6 +100,7 @@ def log_envelope(scope: Scope, ballot: Ballot, channel: Channel, received_at: da
     """A late envelope is logged too; its lateness follows from the time and the channel."""
     auction = ballot.registration.auction
     lock(scope, auction, BOOK_OPEN)
+    assert channel is not Channel.ONLINE
     timetable = auction.terms.timetable
     if ballot.received_at:
         raise Refused("This envelope was already logged, at %(at)s.", "number", at=ballot.received_at)
@@ -120,12 +121,18 @@ def log_envelope(scope: Scope, ballot: Ballot, channel: Channel, received_at: da
     record(scope, Event.ENVELOPE_RECEIVED, auction.id, ballot=ballot.number, at=exact_instant(received_at))
 
 
+def require_paper(ballot: Ballot) -> None:
+    if ballot.channel is Channel.ONLINE:
+        raise Refused("This ballot was cast online. Nobody can alter it.", "number")
+
+
 def unlog_envelope(scope: Scope, ballot: Ballot, reason: str) -> None:
     """For an envelope logged under the wrong number or time."""
     auction = ballot.registration.auction
     lock(scope, auction, BOOK_OPEN)
     if auction.state is State.COUNTING:
         scope.require_committee()
+    require_paper(ballot)
     reason = require_text(reason, "reason")
     if ballot.received_at:
         ballot.channel = ballot.received_at = None

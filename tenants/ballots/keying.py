@@ -9,6 +9,7 @@ from tenants.auctions.models import State
 from tenants.auctions.states import lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.ballots.issue import require_paper
 from tenants.ballots.models import Ballot, Count, Keying
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
@@ -51,6 +52,7 @@ def keyings(scope: Scope, ballot: Ballot) -> list[Keying]:
 
 def require_in_the_count(scope: Scope, ballot: Ballot) -> None:
     registration = ballot.registration
+    require_paper(ballot)
     if ballot.voided_at:
         raise Refused("This ballot was replaced and is void.", "number")
     if not ballot.received_at:
@@ -136,6 +138,7 @@ def recount(scope: Scope, ballot: Ballot) -> None:
     """Sets the readings aside, so that the ballot is keyed afresh."""
     auction = ballot.registration.auction
     lock(scope, auction, [State.COUNTING])
+    require_paper(ballot)
     if ballot.count is Count.REFERRED:
         raise Refused("This ballot is waiting for the committee's ruling.")
     if ballot.count is Count.RULED:

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from tenants.database.base import FirmOwned, Json, refers, unique
+from tenants.firms.models import User
 from tenants.registrations.models import Registration
 from tenants.rules.book import Level
 from tenants.rules.timetable import Milestone, Timetable
@@ -16,9 +17,15 @@ class Channel(StrEnum):
     BOX = auto()
     HAND = auto()
     POST = auto()
+    ONLINE = auto()
 
 
-DEADLINES = {Channel.BOX: Milestone.BOX_CLOSES, Channel.HAND: Milestone.HAND_DUE, Channel.POST: Milestone.POST_DUE}
+DEADLINES = {
+    Channel.BOX: Milestone.BOX_CLOSES,
+    Channel.HAND: Milestone.HAND_DUE,
+    Channel.POST: Milestone.POST_DUE,
+    Channel.ONLINE: Milestone.BOX_CLOSES,
+}
 
 
 class Count(StrEnum):
@@ -134,3 +141,50 @@ class Matter(FirmOwned):
     decided_by_id: Mapped[int | None]
 
     registration: Mapped[Registration] = relationship(viewonly=True)
+
+
+class KeyHolder(FirmOwned):
+    __tablename__ = "key_holders"
+    __table_args__ = (
+        refers("auction_id", "auctions"),
+        refers("user_id", "users"),
+        unique("auction_id", "user_id"),
+        {"info": {"grant": "SELECT, INSERT, UPDATE, DELETE"}},
+    )
+
+    auction_id: Mapped[int]
+    user_id: Mapped[int]
+    public_key: Mapped[bytes]
+    proved_at: Mapped[datetime | None]
+    sealed_part: Mapped[bytes] = mapped_column(default=b"")  # their part of the auction's key, which only they can read
+
+    user: Mapped[User] = relationship(viewonly=True)
+
+
+class AuctionKey(FirmOwned):
+    __tablename__ = "auction_keys"
+    __table_args__ = (
+        refers("auction_id", "auctions"),
+        unique("auction_id"),
+        {"info": {"grant": "SELECT, INSERT, UPDATE (opened_key), DELETE"}},
+    )
+
+    auction_id: Mapped[int]
+    threshold: Mapped[int]
+    public_key: Mapped[bytes]
+    opened_key: Mapped[bytes | None]  # nothing until the committee opens the ballots
+
+
+class SealedBid(FirmOwned):
+    __tablename__ = "sealed_bids"
+    __table_args__ = (
+        refers("ballot_id", "ballots"),
+        sa.Index("sealed_bids_by_ballot", "firm_id", "ballot_id"),
+        {"info": {"grant": "SELECT, INSERT"}},
+    )
+
+    ballot_id: Mapped[int]
+    sealed: Mapped[bytes]
+    fingerprint: Mapped[str]
+
+    ballot: Mapped[Ballot] = relationship(viewonly=True)

@@ -1,5 +1,6 @@
 """The conditions for holding an auction, and its opening."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tenants.auctions.models import Auction, State
@@ -8,6 +9,8 @@ from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.ballots.issue import ballots_of
+from tenants.ballots.models import Channel
+from tenants.ballots.online import unseal
 from tenants.firms.scope import Scope
 from tenants.money.deposits import entrants
 from tenants.money.totals import publish_totals
@@ -38,13 +41,13 @@ def conditions(scope: Scope, auction: Auction) -> Conditions:
         shares=sum(entry.registered for entry in eligible.values()),
         missing_papers=sum(bool(r.missing_papers) and not r.excluded for r, _ in everyone),
         without_ballot=len(eligible.keys() - {ballot.registration_id for ballot in ballots}),
-        envelopes=sum(ballot.received_at is not None for ballot in ballots),
+        envelopes=sum(ballot.channel not in (None, Channel.ONLINE) for ballot in ballots),
         failure=why_failed(rulebook, list(eligible.values())),
     )
 
 
-def open_auction(scope: Scope, auction: Auction, envelopes: int, box_intact: bool) -> None:
-    """`envelopes` is how many the committee has counted on the table."""
+def open_auction(scope: Scope, auction: Auction, envelopes: int, box_intact: bool, shares: Sequence[str] = ()) -> None:
+    """`envelopes` is how many the committee has counted on the table, and `shares` open the online ballots."""
     lock(scope, auction, [State.CLOSED])
     if scope.now < (opening := auction.terms.timetable.opening):
         raise Refused("Envelopes may not be opened before %(at)s.", at=opening)
@@ -59,6 +62,7 @@ def open_auction(scope: Scope, auction: Auction, envelopes: int, box_intact: boo
             "envelopes",
             count=found.envelopes,
         )
+    unseal(scope, auction, shares)
     move(auction, Move.OPEN)
     publish_totals(scope, auction)
     issue_documents(scope, auction)

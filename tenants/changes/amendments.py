@@ -106,6 +106,8 @@ def _take_effect(scope: Scope, auction: Auction, version: TermsVersion, changed:
     if auction.state is State.CLOSED and timetable.in_time(Milestone.REGISTRATION_CLOSES, scope.now):
         move(auction, Move.REOPEN_REGISTRATION)
         auction.totals = auction.totals_published_at = None
+    if timetable.in_time(Milestone.BOX_CLOSES, scope.now):
+        auction.fingerprints_published_at = None
     if timetable.in_time(Milestone.DEPOSIT_DUE, scope.now):
         auction.deposits_confirmed_at = None
     facts = {"version": version.version, "reason": version.reason, "changed": changed}
@@ -149,7 +151,8 @@ def _check(scope: Scope, auction: Auction, terms: Terms, cancels: bool) -> None:
     for key in changes:
         if hasattr(old.rulebook, key) and not registering:
             raise Refused("The rulebook cannot change once registration has closed.", key)
-        if hasattr(old.rulebook, key) and key != "foreign_cap" and scope.session.scalar(handed_in):
+        binding = key == "online_ballots" or (hasattr(old.rulebook, key) and key != "foreign_cap")
+        if binding and scope.session.scalar(handed_in):
             raise Refused("Ballots have been handed in under this rule, so it cannot change.", key)
         if (name := key.removeprefix("before_")) in tuple(Milestone):
             milestone = Milestone(name)

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, Job, Work
 from tenants.auctions.states import lock
+from tenants.ballots.online import publish_fingerprints
 from tenants.documents.issue import queue_called_for
 from tenants.firms.scope import Scope, Tenant, enter
 from tenants.money.refunds import warn_of_refunds
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 HANDLERS: dict[Work, Callable[[Scope, Auction], None]] = {
     Work.CLOSE_REGISTRATION: close_registration,
     Work.CHECK_CONDITIONS: check_conditions,
+    Work.PUBLISH_FINGERPRINTS: publish_fingerprints,
     Work.MATCH: run_match,
     Work.REMIND_WINNERS: remind_winners,
     Work.WARN_OF_REFUNDS: warn_of_refunds,

@@ -1,12 +1,16 @@
-"""An auction's dossier, from which anyone can check the result with `daugia settle`."""
+"""An auction's dossier, from which anyone can check the result with `daugia verify`."""
 
+import base64
 import json
 from dataclasses import replace
 from pathlib import PurePath
 
 from tenants.auctions.duties import duty_entries
-from tenants.auctions.models import Auction
+from tenants.auctions.models import Auction, State
 from tenants.auctions.states import lock
+from tenants.audit.trail import as_json, events_of
+from tenants.ballots.key_holders import key_of
+from tenants.ballots.online import live_bids
 from tenants.documents.issue import documents_of, queue_called_for
 from tenants.documents.models import Document
 from tenants.files.bid_book import write_book
@@ -18,6 +22,7 @@ from tenants.results.publish import SETTLEMENT_POSTINGS
 from tenants.results.stored import lines_of, published_result
 from tenants.rules.outcome import Outcome
 from tenants.rules.refusal import Refused
+from tenants.rules.sealing import fingerprint
 from tenants.rules.settlement import Settled
 from tenants.settlement.positions import settlements_of
 
@@ -34,7 +39,22 @@ def dossier(scope: Scope, auction: Auction) -> dict[str, bytes]:
     files |= {f"documents/{name}": content for name, content in scope.session.execute(issued)}
     for entries in duty_entries(scope, auction).values():
         files |= {f"evidence/{e.duty}-{e.id}{PurePath(e.file.name).suffix}": e.file.content for e in entries if e.file}
-    return files
+    events = (json.dumps(as_json(event), ensure_ascii=False) for event in scope.session.scalars(events_of(auction.id)))
+    files["audit.jsonl"] = "".join(f"{event}\n" for event in events).encode()
+    if (key := key_of(scope, auction)) and auction.fingerprints_published_at and auction.state is not State.FAILED:
+        bids = {
+            bid.ballot.registration.code: base64.b64encode(bid.sealed).decode()
+            for bid in scope.session.scalars(live_bids(auction))
+        }
+        files["sealed.json"] = _json({"key": key.opened_key and key.opened_key.hex(), "bids": bids})
+    hashes = {name: fingerprint(content) for name, content in files.items()}
+    return files | {
+        "manifest.json": _json({"format": 1, "auction": f"{scope.firm.slug}/{auction.slug}", "files": hashes})
+    }
+
+
+def _json(value: object) -> bytes:
+    return (json.dumps(value, ensure_ascii=False, indent=2) + "\n").encode()
 
 
 def result_files(scope: Scope, auction: Auction) -> dict[str, bytes]:
@@ -60,5 +80,5 @@ def result_files(scope: Scope, auction: Auction) -> dict[str, bytes]:
     return {
         "rulebook.toml": auction.terms.rulebook.to_toml().encode(),
         "book.csv": write_book(entries, with_payments=auction.settled_at is not None),
-        "result.json": (json.dumps(outcome.to_json(), ensure_ascii=False, indent=2) + "\n").encode(),
+        "result.json": _json(outcome.to_json()),
     }

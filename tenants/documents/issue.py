@@ -22,6 +22,7 @@ from tenants.money.models import Posting
 from tenants.payouts.models import Batch, Stage
 from tenants.registrations.models import Registration
 from tenants.rules.refusal import Refused
+from tenants.rules.sealing import fingerprint
 
 REQUESTED, BATCH = "request", "batch"
 
@@ -94,7 +95,14 @@ def draft_of(scope: Scope, auction: Auction, template: Template) -> bytes:
 def file_document(scope: Scope, document: Document, pdf: bytes) -> None:
     name = f"{document.number:03}-{document.template.replace('_', '-')}.pdf"
     document.file_id, document.last_error = store_file(scope, name, "application/pdf", pdf), ""
-    record(scope, Event.DOCUMENT_ISSUED, document.auction_id, template=document.template, count=document.number)
+    record(
+        scope,
+        Event.DOCUMENT_ISSUED,
+        document.auction_id,
+        template=document.template,
+        count=document.number,
+        fingerprint=fingerprint(pdf),
+    )
 
 
 def _new(

@@ -113,6 +113,10 @@ def note(words: str) -> Block:
     return {"kind": "note", "text": words}
 
 
+def seal(label: str, fingerprint: str) -> Block:
+    return {"kind": "seal", "label": label, "value": fingerprint}
+
+
 def field(label: str, value: Cell = "") -> Block:
     """With no value, a dotted line to write on."""
     return {"kind": "field", "label": label, "value": _shown(value)}

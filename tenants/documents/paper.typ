@@ -85,6 +85,8 @@
     text(size: 11.5pt, for paragraph in b.text.split("\n\n") { block(above: 1.2em, lines(paragraph)) })
   } else if b.kind == "field" {
     block(above: if b.value == "" { 1.15em } else { 0.7em }, [#b.label: #if b.value == "" { dots } else { b.value }])
+  } else if b.kind == "seal" {
+    block(breakable: false, text(size: 10.5pt)[#b.label: \ #text(size: 9.5pt, raw(b.value))])
   } else if b.kind == "choice" {
     block[#box(rect(width: 3.2mm, height: 3.2mm, stroke: 0.5pt, inset: 0pt, if b.ticked { align(center + horizon, text(size: 9pt)[×]) })) #b.text]
   } else if b.kind == "facts" {

@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column
 
-from tenants.database.base import Base, FirmOwned, unique
+from tenants.database.base import Base, FirmOwned, refers, unique
 
 
 class Role(StrEnum):
@@ -14,6 +14,7 @@ class Role(StrEnum):
     ACCOUNTANT = "accountant"
     COMMITTEE = "committee"
     AUDITOR = "auditor"
+    SELLER = "seller"
 
 
 class Firm(Base):
@@ -50,11 +51,12 @@ class CalendarDay(FirmOwned):
 
 class Letterhead(FirmOwned):
     __tablename__ = "letterheads"
-    __table_args__ = (unique(),)
+    __table_args__ = (unique(), refers("logo_id", "files"))
 
     city: Mapped[str]
     address: Mapped[str]
     contact: Mapped[str]
+    logo_id: Mapped[int | None]
 
 
 class StoredFile(FirmOwned):

@@ -7,6 +7,7 @@ from tenants.firms.models import Role
 
 class Permission(StrEnum):
     VIEW = auto()
+    VIEW_AS_SELLER = auto()
     PREPARE = auto()  # auctions, their terms and the calendar
     REGISTER = auto()
     BAR = auto()
@@ -29,4 +30,5 @@ GRANTS: dict[Role, set[Permission]] = {
     Role.ACCOUNTANT: {*_ACTIVE, P.HANDLE_MONEY, P.APPROVE_MONEY},
     Role.COMMITTEE: {*_ACTIVE, P.HANDLE_BALLOTS, P.SEE_PRICES, P.DECIDE, P.APPROVE_MONEY},
     Role.AUDITOR: {P.VIEW},
+    Role.SELLER: {P.VIEW_AS_SELLER},
 }

@@ -46,6 +46,7 @@ def compose(notice: Notice, firm: Tenant, base_url: str) -> Text:
         payment_code=notice.payment_code,
         firm=firm.name,
         link=base_url and f"{base_url}/{firm.slug}/auctions/{notice.auction.slug}",
+        own_page=base_url and notice.registration_id and f"{base_url}/{firm.slug}/me/",
         written_at=notice.created_at,
         about=terms.particulars,
         rules=terms.rulebook,
@@ -56,3 +57,9 @@ def compose(notice: Notice, firm: Tenant, base_url: str) -> Text:
     qr_text = terms.particulars.qr_text(owed, notice.payment_code) if owed else ""
     subject, _, body = text.partition("\n")
     return Text(notation.tidy(subject), re.sub(r"\n{3,}", "\n\n", body).strip() + "\n", qr_text)
+
+
+def compose_link(notice: Notice, firm: Tenant, url: str) -> Text:
+    template = _templates.get_template(f"{notice.language}/link.txt")
+    subject, _, body = template.render(**notice.facts, letter=notice.letter, firm=firm.name, url=url).partition("\n")
+    return Text(notation.tidy(subject), body.strip() + "\n", "")

@@ -13,7 +13,8 @@ from html import escape
 import segno
 
 from tenants.firms.scope import Tenant
-from tenants.notices.compose import Text, compose
+from tenants.notices.compose import Text, compose, compose_link
+from tenants.notices.links import PATHS, link_path
 from tenants.notices.models import Notice
 from tenants.rules.notation import VIETNAM
 from tenants.settings import Settings
@@ -23,7 +24,10 @@ _POLICY = compat32.clone(linesep="\r\n", max_line_length=0)
 
 def as_email(notice: Notice, firm: Tenant, settings: Settings) -> bytes:
     # Not EmailMessage: it moves spaces when it folds Vietnamese, and decodes text that looks encoded.
-    text = compose(notice, firm, settings.base_url)
+    if notice.letter in PATHS:
+        text = compose_link(notice, firm, f"{settings.base_url}/{firm.slug}/{link_path(notice, settings.secret_key)}")
+    else:
+        text = compose(notice, firm, settings.base_url)
     html: MIMEText | MIMEMultipart = MIMEText(_html(text, notice, firm, settings.base_url), "html", "utf-8")
     if text.qr_text:
         picture = io.BytesIO()
@@ -51,7 +55,8 @@ def _html(text: Text, notice: Notice, firm: Tenant, base_url: str) -> str:
             paragraphs.append('<p><img src="cid:vietqr" alt="VietQR" width="220"></p>')
     return (
         f'<!doctype html><html lang="{notice.language}"><meta name="viewport" content="width=device-width">'
-        '<body style="font:16px/1.5 sans-serif;color:#212529;max-width:36em;margin:auto;padding:12px">'
+        '<body style="font:16px/1.5 sans-serif;color:#212529;max-width:36em;margin:auto;padding:12px;'
+        'overflow-wrap:anywhere">'
         f'<p style="background:#17475e;color:#fff;padding:12px;font-weight:bold">{escape(firm.name)}</p>'
         f"{''.join(paragraphs)}</body></html>"
     )

@@ -21,6 +21,12 @@ class Letter(StrEnum):
     REMINDER = auto()
     SETTLEMENT = auto()
     LATE_MONEY = auto()
+    INVESTOR_LINK = auto()
+    PASSWORD_LINK = auto()
+    INVITATION = auto()
+    SENT_BACK = auto()
+    BALLOT_RECEIPT = auto()
+    BALLOT_WITHDRAWN = auto()
     REFUNDED = auto()
     BOUNCED = auto()
     ACCOUNT_CHANGED = auto()
@@ -53,8 +59,8 @@ class Notice(FirmOwned):
         sa.Index("notices_queued", "firm_id", "next_try_at", postgresql_where=sa.text("state = 'queued'")),
     )
 
-    auction_id: Mapped[int]
-    terms_id: Mapped[int]
+    auction_id: Mapped[int | None]  # None for a link, which no member of staff may read
+    terms_id: Mapped[int | None]
     registration_id: Mapped[int | None]
     letter: Mapped[Letter]
     key: Mapped[str]  # the occasion and the reader: one letter for each
@@ -74,3 +80,14 @@ class Notice(FirmOwned):
 
     auction: Mapped[Auction] = relationship(viewonly=True)
     terms_version: Mapped[TermsVersion] = relationship(viewonly=True)
+
+
+class Link(FirmOwned):
+    __tablename__ = "links"
+    __table_args__ = (unique("nonce"), sa.Index("links_by_email", "firm_id", "email"))
+
+    letter: Mapped[Letter]
+    email: Mapped[str]
+    nonce: Mapped[str]
+    expires_at: Mapped[datetime]
+    used_at: Mapped[datetime | None]

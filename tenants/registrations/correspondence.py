@@ -26,7 +26,7 @@ def resend(scope: Scope, notice: Notice) -> None:
     if not notice.email:
         raise Refused("There is no email address. Add one to the investor's details first.")
     notice.state, notice.tries, notice.next_try_at = Delivery.QUEUED, 0, scope.now
-    record(scope, Event.NOTICE_RESENT, notice.auction_id, name=notice.name)
+    record(scope, Event.NOTICE_RESENT, notice.auction.id, name=notice.name)
 
 
 def mark_posted(scope: Scope, auction: Auction, notice_ids: list[int], collected: bool = False) -> None:

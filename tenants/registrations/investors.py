@@ -56,9 +56,11 @@ class Person:
 
 def checked_email(email: str, field: str) -> str:
     try:
-        return email and str(validate_email(email, check_deliverability=False, allow_smtputf8=False).ascii_email)
+        return (
+            email and str(validate_email(email, check_deliverability=False, allow_smtputf8=False).ascii_email).lower()
+        )
     except EmailNotValidError:
-        raise Refused("This is not an email address. Leave it blank if there is none.", field) from None
+        raise Refused("This is not an email address.", field) from None
 
 
 def matching(words: str) -> sa.ColumnElement[bool]:

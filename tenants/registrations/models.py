@@ -56,6 +56,7 @@ class Investor(FirmOwned):
     __table_args__ = (
         unique("identity_number"),
         sa.Index("investors_by_former_number", "firm_id", "former_number"),
+        sa.Index("investors_by_email", "firm_id", "email"),
         sa.Index("investors_by_name", "firm_id", "name_key"),
     )
 
@@ -74,6 +75,10 @@ class Investor(FirmOwned):
     @property
     def numbers(self) -> set[str]:
         return {self.identity_number, self.former_number} - {""}
+
+
+def investor_code(number: int) -> str:
+    return f"{number:03}"
 
 
 class Registration(FirmOwned):
@@ -113,7 +118,7 @@ class Registration(FirmOwned):
 
     @property
     def code(self) -> str:
-        return f"{self.number:03}"
+        return investor_code(self.number)
 
     @property
     def missing_papers(self) -> list[Paper]:

@@ -65,7 +65,7 @@ class Admission:
         self._new: list[tuple[Investor, Registration]] = []
 
     def admit(self, application: Application, shares: int) -> None:
-        _require_limits(self._auction, shares)
+        require_limits(self._auction, shares)
         investor = self._register.identify(application.person, application.namesake)
         if investor in self._taken:
             twice = AlreadyRegistered(
@@ -121,7 +121,7 @@ def amend_registration(scope: Scope, registration: Registration, shares: int, re
     auction = registration.auction
     lock(scope, auction)
     require_window(scope, auction)
-    _require_limits(auction, shares)
+    require_limits(auction, shares)
     request = require_text(request, "request")
     if registration.shares != shares:
         registration.shares = shares
@@ -197,7 +197,7 @@ def require_window(scope: Scope, auction: Auction) -> None:
         )
 
 
-def _require_limits(auction: Auction, shares: int) -> None:
+def require_limits(auction: Auction, shares: int) -> None:
     rulebook = auction.terms.rulebook
     if not rulebook.allows_registering(shares):
         raise Refused(

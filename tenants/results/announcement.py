@@ -18,6 +18,7 @@ def announcement_figures(book: Sequence[tuple[Registration, Entry]], outcome: Ou
     volumes = [line.bid for line in outcome.lines if line.bids]
     prices = [bid.price for line in outcome.lines for bid in line.bids]
     return {
+        "rationed": outcome.rationed,
         "eligible": dict(eligible),
         "winners": dict(winners),
         "largest_volume": max(volumes, default=None),

@@ -39,6 +39,7 @@ class Result(FirmOwned):
     matched_at: Mapped[datetime | None]
     objection: Mapped[str] = mapped_column(default="")  # why it was sent back; may mention prices
     approved_by_id: Mapped[int | None]
+    fingerprint: Mapped[str] = mapped_column(default="")
     published_at: Mapped[datetime | None]
 
     requested_by: Mapped[User | None] = relationship(

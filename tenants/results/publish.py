@@ -7,8 +7,9 @@ from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import plan
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
-from tenants.audit.trail import record
+from tenants.audit.trail import chain_head, record
 from tenants.database.base import Json
+from tenants.files.fingerprints import result_fingerprint
 from tenants.firms.scope import Scope
 from tenants.money.balances import Balance, balances
 from tenants.money.ledger import restate, standing
@@ -19,6 +20,7 @@ from tenants.notices.outbox import notify, parties_of
 from tenants.results.matching import require_all_ruled, under_review
 from tenants.results.models import Result, ResultLine
 from tenants.results.stored import lines_of, published_result
+from tenants.rules.outcome import Outcome
 from tenants.rules.refusal import Refused
 from tenants.rules.rulebook import Rulebook
 from tenants.rules.settlement import settle_investor, still_to_pay
@@ -41,10 +43,25 @@ def approve_result(scope: Scope, auction: Auction, version: int) -> None:
 def publish(scope: Scope, auction: Auction, result: Result) -> None:
     move(auction, Move.FAIL if result.failure else Move.PUBLISH_RESULT)
     corrected = published_result(scope, auction)
+    lines = scope.session.scalars(lines_of(result)).all()
+    outcome = Outcome(result.failure, result.summary, [stored.line for stored in lines])
+    book, (_, head) = [stored.entry for stored in lines], chain_head(scope, auction.id)
+    result.fingerprint = result_fingerprint(
+        f"{scope.firm.slug}/{auction.slug}", auction.terms.rulebook, book, outcome, head
+    )
     result.published_at = scope.now
+    event = Event.AUCTION_FAILED if result.failure else Event.RESULT_PUBLISHED
+    record(
+        scope,
+        event,
+        auction.id,
+        version=result.version,
+        term=result.failure,
+        reason=result.reason,
+        fingerprint=result.fingerprint,
+    )
     auction.result_version, auction.announced_result_at = result.version, scope.now
     auction.payments_confirmed_at = auction.settled_at = None
-    lines = scope.session.scalars(lines_of(result)).all()
 
     # A correction undoes whatever the earlier result, and its settlement, had booked differently.
     earlier = standing(auction, Posting.RESULT_FORFEIT, Posting.RESULT_REFUND, *SETTLEMENT_POSTINGS)
@@ -62,8 +79,6 @@ def publish(scope: Scope, auction: Auction, result: Result) -> None:
     if result.failure:
         refund_late_money(scope, auction, Posting.PAYMENT)
     plan(scope, auction)
-    event = Event.AUCTION_FAILED if result.failure else Event.RESULT_PUBLISHED
-    record(scope, event, auction.id, version=result.version, term=result.failure, reason=result.reason)
 
 
 def _carry_over(
@@ -78,7 +93,7 @@ def _carry_over(
 def _write_letters(
     scope: Scope, auction: Auction, result: Result, lines: Sequence[ResultLine], money: Mapping[int | None, Balance]
 ) -> None:
-    common = {"failure": result.failure, "correction": result.reason}
+    common = {"failure": result.failure, "correction": result.reason, "seal": result.fingerprint}
     paid = timely(scope, auction, Posting.PAYMENT)
     rulebook = auction.terms.rulebook
     readers = [

@@ -2,9 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
+from typing import NamedTuple
 
 from tenants.rules.book import Bid
 from tenants.rules.rulebook import Rulebook
+
+
+class Rationing(NamedTuple):
+    """A price at which bids were cut down, kept so that each investor can follow their own share."""
+
+    price: int
+    foreign: bool | None  # None if foreign and domestic bids shared alike
+    shares: int
+    wanted: int
 
 
 def share(shares: int, wanted: Mapping[int, int]) -> dict[int, int]:
@@ -23,7 +33,9 @@ def share(shares: int, wanted: Mapping[int, int]) -> dict[int, int]:
     return given
 
 
-def allocate(rulebook: Rulebook, bids: Mapping[int, Sequence[Bid]], foreign: Set[int]) -> dict[int, list[Bid]]:
+def allocate(
+    rulebook: Rulebook, bids: Mapping[int, Sequence[Bid]], foreign: Set[int]
+) -> tuple[dict[int, list[Bid]], list[Rationing]]:
     """Each winner's shares, highest price first, keyed like `bids` by place of registration."""
     demand: dict[int, dict[int, int]] = defaultdict(dict)
     for place, ballot in bids.items():
@@ -33,12 +45,19 @@ def allocate(rulebook: Rulebook, bids: Mapping[int, Sequence[Bid]], foreign: Set
     left = rulebook.shares_offered
     foreign_room = left if rulebook.foreign_cap is None else rulebook.foreign_cap
     won: dict[int, list[Bid]] = {}
+    rationed: list[Rationing] = []
     for price in sorted(demand, reverse=True):
         wanted = demand[price]
+        pools: list[tuple[bool | None, int, Mapping[int, int]]] = [(None, left, wanted)]
         given = share(left, wanted)
         if sum(quantity for place, quantity in given.items() if place in foreign) > foreign_room:
-            given = share(foreign_room, {p: q for p, q in wanted.items() if p in foreign})
-            given |= share(left - foreign_room, {p: q for p, q in wanted.items() if p not in foreign})
+            pools = [
+                (abroad, shares, {place: q for place, q in wanted.items() if (place in foreign) == abroad})
+                for abroad, shares in ((True, foreign_room), (False, left - foreign_room))
+            ]
+            given = share(*pools[0][1:]) | share(*pools[1][1:])
+        totals = ((abroad, shares, sum(pool.values())) for abroad, shares, pool in pools)
+        rationed += [Rationing(price, abroad, shares, total) for abroad, shares, total in totals if total > shares]
         for place, quantity in given.items():
             if quantity:
                 won.setdefault(place, []).append(Bid(price, quantity))
@@ -46,4 +65,4 @@ def allocate(rulebook: Rulebook, bids: Mapping[int, Sequence[Bid]], foreign: Set
                 foreign_room -= quantity if place in foreign else 0
         if not left:
             break
-    return won
+    return won, rationed

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from tenants.rules.allocation import allocate
+from tenants.rules.allocation import Rationing, allocate
 from tenants.rules.book import Bid, Entry
 from tenants.rules.eligibility import why_failed, why_ineligible
 from tenants.rules.rulebook import Rulebook
@@ -69,6 +69,7 @@ class Outcome:
     failure: Failure | None
     summary: Summary
     lines: Sequence[Line]
+    rationed: Sequence[Rationing] = ()
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -86,7 +87,7 @@ def determine(rulebook: Rulebook, book: Sequence[Entry]) -> Outcome:
     lines = [_judge(rulebook, entry, reason, failure) for entry, reason in zip(book, reasons, strict=True)]
 
     foreign = {place for place, entry in enumerate(book) if entry.foreign}
-    won = allocate(rulebook, {place: line.bids for place, line in enumerate(lines)}, foreign)
+    won, rationed = allocate(rulebook, {place: line.bids for place, line in enumerate(lines)}, foreign)
     for place, (entry, line) in enumerate(zip(book, lines, strict=True)):
         line.awards = won.get(place, ())
         _divide_deposit(rulebook, entry, line)
@@ -97,7 +98,7 @@ def determine(rulebook: Rulebook, book: Sequence[Entry]) -> Outcome:
     summary = _summarise(eligible, lines, sold_foreign=sum(lines[place].won for place in foreign))
     assert summary.shares_sold <= rulebook.shares_offered
     assert rulebook.foreign_cap is None or summary.shares_sold_foreign <= rulebook.foreign_cap
-    return Outcome(failure, summary, lines)
+    return Outcome(failure, summary, lines, rationed)
 
 
 def _judge(rulebook: Rulebook, entry: Entry, ineligible: Reason | None, failure: Failure | None) -> Line:

@@ -9,6 +9,7 @@ from tenants.auctions.schedule import issue_documents, plan
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.files.fingerprints import payments_digest
 from tenants.firms.scope import Scope
 from tenants.money.balances import total_balance
 from tenants.money.deposits import require_passed
@@ -17,6 +18,7 @@ from tenants.money.models import LedgerEntry, Posting
 from tenants.money.receipts import refund_late_money
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify, seller_of
+from tenants.registrations.models import Registration, investor_code
 from tenants.results.models import Result
 from tenants.results.publish import SETTLEMENT_POSTINGS
 from tenants.results.stored import published_result
@@ -63,7 +65,6 @@ def enforce_payment(scope: Scope, auction: Auction) -> None:
     book_settlements(scope, auction, result, settled, standing(auction, *SETTLEMENT_POSTINGS))
     refund_late_money(scope, auction, Posting.PAYMENT)
     assert total_balance(scope, auction).held == 0, "every đồng is now proceeds, forfeit or refund"
-    record(scope, Event.AUCTION_SETTLED, auction.id, shares=shares_kept(scope, result))
 
 
 def work_out(scope: Scope, result: Result, position: Position, standing: Standing) -> Settlement:
@@ -108,8 +109,21 @@ def book_settlements(
         if position.line
     ]
     notify(scope, auction, Letter.SETTLEMENT, scope.now, readers)
+    final = (
+        settlements_of(result)
+        .join(Registration)
+        .with_only_columns(Registration.number, Settlement.paid, Settlement.declined)
+    )
+    payments = payments_digest(
+        (investor_code(number), paid, declined) for number, paid, declined in scope.session.execute(final)
+    )
+    event = Event.RESETTLEMENT_APPROVED if correction else Event.AUCTION_SETTLED
+    auction.settlement_fingerprint = record(
+        scope, event, auction.id, shares=shares_kept(scope, result), reason=correction, fingerprint=payments
+    )
     total = total_balance(scope, auction)
     facts = {
+        "seal": auction.settlement_fingerprint,
         "allocated": result.summary.shares_sold,
         "kept": shares_kept(scope, result),
         "proceeds": total.proceeds,

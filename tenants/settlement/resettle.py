@@ -65,4 +65,3 @@ def approve_resettlement(scope: Scope, proposal: Settlement) -> None:
     proposal.standing, proposal.approved_by_id = Standing.FINAL, scope.actor_id
     earlier = standing(auction, *SETTLEMENT_POSTINGS).where(LedgerEntry.registration_id == registration.id)
     book_settlements(scope, auction, result, [(position, proposal)], earlier, proposal.reason)
-    record(scope, Event.RESETTLEMENT_APPROVED, auction.id, investor=registration.code, shares=proposal.kept)

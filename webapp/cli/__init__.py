@@ -49,6 +49,10 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--json", action="store_true")
         command.add_argument("--font", choices=("tcvn3", "vni"), default="", help="for text in a legacy font")
 
+    verify = commands.add_parser("verify", help="check a dossier, with no server; exits with 1 if anything differs")
+    verify.add_argument("folder", type=Path, metavar="DIR")
+    verify.add_argument("--fingerprint", metavar="F", help="the result's or the settlement's, from a source you trust")
+
     workday = commands.add_parser("workday", help="count working days from a date")
     workday.add_argument("date", type=_day, metavar="DATE", help="YYYY-MM-DD or dd/mm/yyyy")
     direction = workday.add_mutually_exclusive_group(required=True)

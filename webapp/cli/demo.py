@@ -43,7 +43,12 @@ def _start(stack: ExitStack, data: Path, port: int) -> list[Child]:
     listener = stack.enter_context(service.listen(port))
     url = f"http://127.0.0.1:{listener.getsockname()[1]}"
     given = {name: value for name, value in os.environ.items() if value}
-    settings = {"BASE_URL": url, "SECRET_KEY": data_folder.secret_key(data), **given}
+    settings = {
+        "BASE_URL": url,
+        "SECRET_KEY": data_folder.secret_key(data),
+        "DEMO_SHARES": str(data / "demo-shares.txt"),
+        **given,
+    }
     children = []
 
     if "DATABASE_URL" in given:
@@ -72,7 +77,7 @@ def _start(stack: ExitStack, data: Path, port: int) -> list[Child]:
     found_firms(owner_url)
     settings.pop("DATABASE_OWNER_URL", None)
     children += stack.enter_context(service.service(data, listener, settings))
-    load_once(engine)
+    load_once(engine, Path(settings["DEMO_SHARES"]))
     engine.dispose()
     wait_until(lambda: service.is_healthy(url), children)
     _announce(url, has_inbox="DEMO_INBOX" in settings)

@@ -28,6 +28,10 @@ def run(options: Namespace) -> None:
         with enter(engine, firm) as scope:
             files = dossier(scope, scope.session.merge(auction, load=False))
     try:
+        # An earlier export's files would make this one fail `verify`.
+        for stale in (*options.out.glob("documents/*.pdf"), *options.out.glob("evidence/*")):
+            if (options.out / "manifest.json").exists() and stale.relative_to(options.out).as_posix() not in files:
+                raise CommandError(f"{options.out} holds another dossier. Choose an empty folder.")
         for name, content in files.items():
             path = options.out / name
             path.parent.mkdir(parents=True, exist_ok=True)

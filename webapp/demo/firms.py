@@ -56,6 +56,7 @@ STAFF = {
     "accountant": (Role.ACCOUNTANT, "Kế toán Mẫu"),
     "committee": (Role.COMMITTEE, "Thành viên Mẫu 1"),
     "committee2": (Role.COMMITTEE, "Thành viên Mẫu 2"),
+    "seller": (Role.SELLER, "Đại diện Bên bán Mẫu"),
     "auditor": (Role.AUDITOR, "Kiểm toán Mẫu"),
 }
 

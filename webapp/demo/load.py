@@ -1,17 +1,20 @@
 """Loading the demo, once. It is one transaction, so an interrupted load leaves nothing."""
 
 from datetime import datetime, time
+from pathlib import Path
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from tenants.auctions.calendar import declare_day, firm_calendar
+from tenants.auctions.models import Auction
 from tenants.database.clock import Installation, is_demo, move_clock
 from tenants.database.connection import connect
 from tenants.firms.letterhead import set_letterhead
 from tenants.firms.models import Firm
 from tenants.firms.scope import Actor, Tenant, enter, list_firms
 from tenants.firms.staff import add_user, hash_password, list_staff
+from tenants.portal.sellers import grant
 from tenants.rules.notation import VIETNAM
 from tenants.rules.refusal import Refused
 from webapp.demo.cast import FULL_CAST, SMALL_CAST
@@ -43,18 +46,21 @@ def found_firms(owner_url: str) -> None:
     engine.dispose()
 
 
-def load_once(engine: sa.Engine) -> None:
+def load_once(engine: sa.Engine, shares_file: Path | None = None) -> None:
+    """No member is there to write a key share down, so the demo's go into a file, outside the database."""
     with engine.begin() as connection:
         firms = [firm for firm in list_firms(Session(connection)) if firm.slug in FIRMS]
         with enter(connection, firms[0]) as scope:
             if list_staff(scope):
                 return
         password_hash = hash_password(PASSWORD)
-        for firm in firms:
-            _load_firm(connection, firm, password_hash)
+        shares = [share for firm in firms for share in _load_firm(connection, firm, password_hash)]
+        if shares_file:
+            shares_file.write_text("\n".join(shares))
 
 
-def _load_firm(connection: sa.Connection, firm: Tenant, password_hash: str) -> None:
+def _load_firm(connection: sa.Connection, firm: Tenant, password_hash: str) -> list[str]:
+    shares = []
     past = FIRMS[firm.slug]
     with enter(connection, firm) as scope:
         staff = {
@@ -70,12 +76,14 @@ def _load_firm(connection: sa.Connection, firm: Tenant, password_hash: str) -> N
     story = Story(connection, firm, staff, past.slug, FULL_CAST)
     story.create(past.issuer, past.seller, datetime.combine(past.announced, time(7, 30), VIETNAM), past.auction_day)
     story.tell(until="settled")
+    with enter(connection, firm, staff["admin"]) as scope:
+        grant(scope, scope.session.scalars(sa.select(Auction)).one(), "", staff_email(firm.slug, "seller"))
     for stage, slug, issuer, days in WAITING:
         if stage not in IN_EVERY_FIRM and firm.slug != next(iter(FIRMS)):
             continue
         auction_day = calendar.shift(today, days)
         announced = datetime.combine(min(calendar.shift(auction_day, -26), calendar.shift(today, -1)), time(9), VIETNAM)
-        story = Story(connection, firm, staff, slug, SMALL_CAST)
+        story = Story(connection, firm, staff, slug, SMALL_CAST, online=stage == "registration" and firm.slug == "ivs")
         story.create(
             f"Công ty cổ phần {issuer}",
             "Tổng công ty Ví Dụ",
@@ -84,5 +92,7 @@ def _load_firm(connection: sa.Connection, firm: Tenant, password_hash: str) -> N
             slack_days=0 if stage == "payment" or days > 0 else 40,
         )
         story.tell(until=stage)
+        shares += story.shares
     with enter(connection, firm) as scope:
         move_clock(scope.session, None)
+    return shares

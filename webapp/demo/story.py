@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
@@ -14,8 +14,10 @@ from tenants.auctions.presets import PRESETS
 from tenants.auctions.terms import Terms, Topic
 from tenants.ballots.count import progress
 from tenants.ballots.issue import ballot_of, issue_all_ballots, log_envelope
+from tenants.ballots.key_holders import make_key, prove_share, take_share
 from tenants.ballots.keying import Reading, key_ballot
 from tenants.ballots.models import Channel, Subject, Verdict
+from tenants.ballots.online import cast
 from tenants.ballots.opening import conditions, open_auction
 from tenants.ballots.rulings import Ruling, refer, rule
 from tenants.database.clock import move_clock
@@ -51,6 +53,8 @@ class Story:
     staff: Mapping[str, Actor]
     slug: str
     cast: Sequence[Part]
+    online: bool = False
+    shares: list[str] = field(default_factory=list)
 
     def create(self, issuer: str, seller: str, at: datetime, auction_day: date, slack_days: int = 0) -> None:
         """Slack keeps an auction usable while a visitor moves the shared clock for another."""
@@ -71,7 +75,8 @@ class Story:
                 account_number=f"00000000{auction.id:02}",
                 account_holder=self.firm.name if held_by_firm else seller,
             )
-            terms = replace(auction.terms, particulars=particulars)
+            procedure = replace(auction.terms.procedure, online_ballots=self.online)
+            terms = replace(auction.terms, particulars=particulars, procedure=procedure)
             if slack_days:
                 later = {
                     key: getattr(terms.periods, key) + slack_days
@@ -122,6 +127,19 @@ class Story:
             for _, registration in self._parts(scope, auction, "barred"):
                 exclude(scope, registration, Reason.BARRED, "Nhân viên của tổ chức định giá")
             issue_all_ballots(scope, auction)
+        if self.online:
+            self._bid_online()
+
+    def _bid_online(self) -> None:
+        for login in ("committee", "committee2"):
+            with self._as(login) as (scope, auction):
+                words = take_share(scope, auction)
+                prove_share(scope, auction, words)
+                self.shares.append(words)
+        with self._as("committee") as (scope, auction):
+            make_key(scope, auction, threshold=2)
+            for part, registration in self._parts(scope, auction)[1:]:
+                cast(scope, registration, [part.level(self.terms.rulebook)._replace(words="")], confirmed=True)
 
     def closed(self) -> None:
         timetable = self.terms.timetable

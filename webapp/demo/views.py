@@ -79,6 +79,13 @@ def sample_statement(scope: Scope, auction: Auction) -> ResponseReturnValue:
     return send_file(io.BytesIO(content), as_attachment=True, download_name=f"sao-ke-{auction.slug}.csv")
 
 
+@demo.get("/demo/shares")
+@public
+def key_shares() -> str:
+    path = Path(current_settings().demo_shares or abort(404))
+    return render_template("demo/shares.html", shares=path.read_text().splitlines() if path.exists() else [])
+
+
 def _messages() -> Path:
     return Path(current_settings().demo_inbox or abort(404)) / "new"
 

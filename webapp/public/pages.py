@@ -1,24 +1,38 @@
 """The firms, their published auctions and their results. No investor is named here."""
 
+from datetime import UTC
 from itertools import pairwise
 
+import icalendar
 import sqlalchemy as sa
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
 
 from tenants.auctions.duties import duty_entries
-from tenants.auctions.models import Auction, Duty, DutyEntry
+from tenants.auctions.models import Auction, Duty, DutyEntry, State
 from tenants.auctions.prepare import list_auctions
+from tenants.ballots.online import fingerprints
 from tenants.changes.amendments import versions
 from tenants.documents.catalogue import PUBLIC
 from tenants.documents.issue import documents_of
 from tenants.documents.models import Document, Template
+from tenants.firms.letterhead import letterhead
+from tenants.firms.models import StoredFile
 from tenants.firms.scope import Scope, list_firms
+from tenants.registrations.register import window_is_open
 from tenants.results.stored import published_result
-from webapp import languages
+from tenants.rules.notation import number
+from tenants.rules.reading import read_amount
+from tenants.rules.refusal import Refused
+from tenants.rules.rulebook import Rulebook
+from tenants.rules.timetable import INTERNAL, Milestone
+from webapp import labels, languages
 from webapp.access import found, local_path, public
+from webapp.application_form import limits_hint
 from webapp.extensions import db
-from webapp.presentation import download
+from webapp.forms import explain
+from webapp.presentation import deadline, download
 
 pages = Blueprint("public", __name__)
 
@@ -40,7 +54,19 @@ def choose_language(language: str) -> ResponseReturnValue:
 @pages.get("/<firm>/")
 @public
 def auctions(scope: Scope) -> str:
-    return render_template("public/auctions.html", auctions=[a for a in list_auctions(scope) if a.published_at])
+    groups: dict[str, list[Auction]] = {"open": [], "coming": [], "past": []}
+    for auction in list_auctions(scope):
+        if auction.published_at:
+            over = auction.result_version or auction.state is State.CANCELLED
+            begun = auction.terms.timetable[Milestone.REGISTRATION_OPENS] <= scope.now
+            groups["past" if over else "open" if begun else "coming"].append(auction)
+    return render_template("public/auctions.html", groups=groups)
+
+
+@pages.get("/<firm>/logo")
+@public
+def logo(scope: Scope) -> ResponseReturnValue:
+    return download(found(scope, sa.select(StoredFile).filter_by(id=letterhead(scope).logo_id or 0)))
 
 
 @pages.get("/<firm>/auctions/<slug:slug>")
@@ -55,11 +81,55 @@ def auction_page(scope: Scope, auction: Auction) -> str:
         "public/auction.html",
         auction=auction,
         amendments=amendments,
+        registering=window_is_open(scope, auction),
+        calculated=_calculate(auction.terms.rulebook, request.args.get("shares", "")[:30]),
         result=published_result(scope, auction),
         documents=[documents[template] for template in PUBLIC if template in documents],
         disclosures=duty_entries(scope, auction)[Duty.DISCLOSURE],
         regulations=scope.session.scalars(_public_documents(auction).filter_by(template=Template.REGULATION)).all(),
     )
+
+
+def _calculate(rules: Rulebook, typed: str) -> str:
+    try:
+        shares = read_amount(typed) if typed else 0
+    except Refused as refusal:
+        return explain(refusal)
+    if typed and rules.allows_registering(shares):
+        return str(_("The deposit is %(amount)s đồng.", amount=number(rules.deposit_up(shares))))
+    return limits_hint(rules)
+
+
+@pages.get("/<firm>/auctions/<slug:slug>/timetable.ics")
+@public
+def calendar_file(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    if not auction.published_at:
+        abort(404)
+    calendar = icalendar.Calendar(prodid="-//daugia//timetable//VI", version="2.0")
+    for milestone in Milestone:
+        if milestone not in INTERNAL:
+            event, at = icalendar.Event(), auction.terms.timetable[milestone].astimezone(UTC)
+            values = {
+                "uid": f"{scope.firm.slug}-{auction.slug}-{milestone}@daugia",  # so that an amendment replaces it
+                "sequence": auction.terms_version,
+                "dtstamp": scope.now.astimezone(UTC),
+                "dtstart": at,
+                "summary": f"{auction.terms.particulars.issuer}: {labels.MILESTONES[milestone]}",
+                "description": deadline(auction.terms.timetable, milestone),
+                "status": "CANCELLED" if auction.state is State.CANCELLED else "CONFIRMED",
+            }
+            for name, value in values.items():
+                event.add(name, value)
+            calendar.add_component(event)
+    return Response(calendar.to_ical(), mimetype="text/calendar")
+
+
+@pages.get("/<firm>/auctions/<slug:slug>/fingerprints.txt")
+@public
+def fingerprint_list(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    if not auction.fingerprints_published_at:
+        abort(404)
+    return Response("".join(f"{one}\n" for one in fingerprints(scope, auction)), mimetype="text/plain")
 
 
 def _public_documents(auction: Auction) -> sa.Select[Document]:

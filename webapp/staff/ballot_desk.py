@@ -22,7 +22,9 @@ from webapp.staff.registration_desk import investor_url
 
 class EnvelopeForm(Form):
     number = Text(_l("Ballot number"), render_kw={"autofocus": True})
-    channel = Choice(_l("How it came"), labels.CHANNELS)
+    channel = Choice(
+        _l("How it came"), {key: name for key, name in labels.CHANNELS.items() if key is not Channel.ONLINE}
+    )
     received_at = Instant(_l("Time of receipt"), _l("Blank means now."), required=False)
     by_proxy = wtforms.BooleanField(_l("Handed in by the proxy"))
 

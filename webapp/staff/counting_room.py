@@ -9,8 +9,10 @@ from flask_babel import lazy_gettext as _l
 from tenants.auctions.models import Auction
 from tenants.ballots.count import progress
 from tenants.ballots.issue import ballots_of, find_ballot
+from tenants.ballots.key_holders import key_of
 from tenants.ballots.keying import recount
 from tenants.ballots.models import Ballot, Count
+from tenants.ballots.online import fingerprints
 from tenants.ballots.opening import conditions, open_auction
 from tenants.documents.wording.terms import violations
 from tenants.firms.permissions import Permission
@@ -18,7 +20,7 @@ from tenants.firms.scope import Scope
 from tenants.results.matching import request_match
 from tenants.results.stored import latest_result, published_result
 from webapp.access import needs
-from webapp.forms import Amount, Form, ReasonForm, act
+from webapp.forms import Amount, Form, ReasonForm, Secret, act, extended
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, staff
 
@@ -31,10 +33,17 @@ class OpenForm(Form):
 @staff.route(f"{AUCTION}/open", methods=["GET", "POST"])
 @needs(Permission.DECIDE)
 def open_envelopes(scope: Scope, auction: Auction) -> ResponseReturnValue:
-    form = OpenForm()
+    key = key_of(scope, auction) if fingerprints(scope, auction) else None
+    shares = {
+        f"share_{place}": Secret(f"{_('Key share')} {place + 1}", required=False)
+        for place in range(key.threshold if key else 0)
+    }
+    form = extended(OpenForm, shares)
 
     def run() -> str:
-        open_auction(scope, auction, form.data["envelopes"], form.data["box_intact"])
+        open_auction(
+            scope, auction, form.data["envelopes"], form.data["box_intact"], [form.data[name] for name in shares]
+        )
         return url_for("staff.counting")
 
     title = _("Check the conditions and open the auction")

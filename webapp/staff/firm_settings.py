@@ -12,7 +12,7 @@ from tenants.firms.scope import Scope
 from tenants.rules.reading import YEARS
 from tenants.rules.workdays import public_holidays
 from webapp.access import needs
-from webapp.forms import Choice, Day, Form, Text, act
+from webapp.forms import Choice, Day, Form, Text, Upload, act
 from webapp.staff import staff
 
 
@@ -48,6 +48,7 @@ class LetterheadForm(Form):
     city = Text(_l("City"), _l("It stands before the date on every document."), most=60)
     address = Text(_l("Postal address"), required=False)
     contact = Text(_l("Telephone and website"), required=False)
+    file = Upload(_l("Logo"))
 
 
 @staff.route("/staff/letterhead", methods=["GET", "POST"])
@@ -56,7 +57,7 @@ def edit_letterhead(scope: Scope) -> ResponseReturnValue:
     form = LetterheadForm(obj=letterhead(scope))
 
     def save() -> str:
-        set_letterhead(scope, *(form.data[key] for key in ("city", "address", "contact")))
+        set_letterhead(scope, form.data["city"], form.data["address"], form.data["contact"], form.file.file)
         return url_for("staff.home")
 
     return act(form, save, _("The details are saved."), _("Letterhead"))

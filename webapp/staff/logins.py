@@ -1,14 +1,18 @@
 import wtforms
-from flask import redirect, render_template, request, session, url_for
+from flask import abort, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 from flask_login import login_user
 
+from tenants.firms.permissions import Permission
 from tenants.firms.scope import Actor, Scope
-from tenants.firms.staff import authenticate
-from webapp.access import Login, local_path, public
-from webapp.forms import Form, Text
+from tenants.firms.staff import authenticate, find_user, set_password
+from tenants.notices.links import use_link
+from tenants.notices.models import Letter
+from webapp.access import Login, home_of, local_path, public
+from webapp.extensions import current_settings
+from webapp.forms import Form, Text, act
 from webapp.staff import staff
 
 
@@ -17,15 +21,23 @@ class LoginForm(Form):
     password = wtforms.PasswordField(_l("Password"), render_kw={"autocomplete": "current-password"})
 
 
+class PasswordForm(Form):
+    password = wtforms.PasswordField(
+        _l("Password"), description=_l("At least 12 characters."), render_kw={"autocomplete": "new-password"}
+    )
+
+
 @staff.route("/login", methods=["GET", "POST"])
 @public
 def login(scope: Scope) -> ResponseReturnValue:
     form = LoginForm()
     if form.validate_on_submit():
         if user := authenticate(scope, form.data["email"], form.data["password"] or ""):
-            session.clear()
+            session.permanent = True
             login_user(Login(Actor.of(user)))
-            return redirect(local_path(request.args.get("next")) or url_for("staff.home"), 303)
+            actor = Actor.of(user)
+            wanted = local_path(request.args.get("next")) if actor.can(Permission.VIEW) else None
+            return redirect(wanted or url_for(home_of(actor)), 303)
         form.form_errors.append(_("The email or the password is wrong."))
     return render_template("staff/login.html", form=form, title=_("Log in")), 422 if form.errors else 200
 
@@ -35,3 +47,16 @@ def login(scope: Scope) -> ResponseReturnValue:
 def logout(_scope: Scope) -> ResponseReturnValue:
     session.clear()
     return redirect(url_for("staff.login"), 303)
+
+
+@staff.route("/password/<token>", methods=["GET", "POST"])
+@public
+def choose_password(scope: Scope, token: str) -> ResponseReturnValue:
+    form = PasswordForm()
+
+    def run() -> str:
+        email = use_link(scope, token, current_settings().secret_key, Letter.PASSWORD_LINK, Letter.INVITATION)
+        set_password(find_user(scope, email) or abort(404), form.data["password"] or "")
+        return url_for("staff.login")
+
+    return act(form, run, _("Your password is set."), _("Choose a password"), back=url_for("staff.login"))

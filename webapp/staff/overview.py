@@ -38,5 +38,5 @@ def auction_state(_scope: Scope, auction: Auction) -> dict[str, str]:
 @staff.get(f"{AUCTION}/history")
 @needs(Permission.VIEW)
 def history(scope: Scope, auction: Auction) -> str:
-    events = sa.select(AuditEvent).filter_by(auction_id=auction.id).order_by(AuditEvent.id.desc())
+    events = sa.select(AuditEvent).filter_by(auction_id=auction.id).order_by(AuditEvent.sequence.desc())
     return render_template("staff/history.html", page=paginate(scope, events))

@@ -78,11 +78,15 @@ def print_for(scope: Scope, registration: Registration, template: str) -> Respon
 @staff.get(f"{AUCTION}/dossier.zip")
 @needs(Permission.VIEW)
 def download_dossier(scope: Scope, auction: Auction) -> ResponseReturnValue:
+    return dossier_response(scope, auction, "staff.documents")
+
+
+def dossier_response(scope: Scope, auction: Auction, waiting_room: str) -> ResponseReturnValue:
     if auction.result_version is None:
         abort(404)
     if still_rendering(scope, auction):
         flash(_("The dossier can be downloaded once every document is ready."))
-        return redirect(url_for("staff.documents"))
+        return redirect(url_for(waiting_room))
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in dossier(scope, auction).items():

@@ -9,6 +9,7 @@ from flask_babel import lazy_gettext as _l
 from tenants.auctions.models import Auction
 from tenants.ballots.issue import ballot_of, live_ballots
 from tenants.ballots.models import Ballot
+from tenants.ballots.online import amend_shares
 from tenants.documents.catalogue import REQUESTS
 from tenants.documents.issue import documents_of
 from tenants.firms.permissions import Permission
@@ -19,15 +20,15 @@ from tenants.notices.models import Notice
 from tenants.registrations import register
 from tenants.registrations.investors import matching
 from tenants.registrations.models import Attachment, Investor, Registration
-from tenants.rules.notation import fold, number
+from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused
 from tenants.rules.vocabulary import EXCLUSIONS, Reason
 from tenants.settlement.positions import position_of, positions
 from webapp.access import found, needs
+from webapp.application_form import DetailsForm, RegisterForm, from_scan, limits_hint, on_file
 from webapp.forms import Amount, Choice, Form, Text, Upload, act, explain
 from webapp.presentation import download, paginate, term
 from webapp.staff import AUCTION, INVESTOR, staff
-from webapp.staff.application_form import DetailsForm, RegisterForm, from_scan, on_file
 
 
 class ScanForm(Form):
@@ -93,13 +94,7 @@ def register_investor(scope: Scope, auction: Auction) -> ResponseReturnValue:
         except Refused as refusal:
             scan.scan.errors = [explain(refusal)]
     form = RegisterForm(request.form if request.form and not scanning else None, data=prefilled)
-    rules = auction.terms.rulebook
-    form.shares.description = _(
-        "Register from %(least)s to %(most)s shares, in steps of %(step)s.",
-        least=number(rules.min_shares),
-        most=number(rules.max_shares),
-        step=number(rules.volume_step),
-    )
+    form.shares.description = limits_hint(auction.terms.rulebook)
 
     def save() -> str:
         return investor_url(register.register(scope, auction, form.application(), form.data["shares"]))
@@ -157,7 +152,7 @@ def amend_registration(scope: Scope, registration: Registration) -> ResponseRetu
     form = AmendForm(shares=registration.shares)
 
     def save() -> str:
-        register.amend_registration(scope, registration, form.data["shares"], form.data["request"])
+        amend_shares(scope, registration, form.data["shares"], form.data["request"])
         return investor_url(registration)
 
     return act(form, save, _("The registration is amended."), _("Amend the registration"), registration=registration)

@@ -179,7 +179,9 @@ def _letters(scope: Scope, auction: Auction) -> Rows:
 
 def _history(scope: Scope, auction: Auction) -> Rows:
     yield _("Time"), _("Who"), _("What"), _("Details")
-    for e in scope.session.scalars(sa.select(AuditEvent).filter_by(auction_id=auction.id).order_by(AuditEvent.id)):
+    for e in scope.session.scalars(
+        sa.select(AuditEvent).filter_by(auction_id=auction.id).order_by(AuditEvent.sequence)
+    ):
         yield e.at, e.actor.name if e.actor else _("Automatic"), labels.EVENTS[e.event], event_details(e)
 
 

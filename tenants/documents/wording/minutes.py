@@ -17,6 +17,7 @@ from tenants.documents.paper import (
     in_words,
     long_instant,
     note,
+    seal,
     shares,
     signatures,
     table,
@@ -31,6 +32,7 @@ from tenants.rules.vocabulary import label
 from tenants.rules.votes import Vote
 
 M = Milestone
+_SEAL = "Dấu vân tay số của kết quả"
 _SIDES = {Side.FIRM: "Tổ chức bán đấu giá", Side.ISSUER: "Tổ chức phát hành", Side.SELLER: "Bên bán"}
 _SUBJECTS = {
     Subject.FORCE_MAJEURE: "Bất khả kháng",
@@ -140,6 +142,7 @@ def result_minutes(paper: Paper) -> list[Block]:
         *attendance(paper),
         heading("II. Kết quả"),
         facts(*offer_facts(paper), *result_facts(result)),
+        seal(_SEAL, result.fingerprint),
         heading(f"III. Các phiếu hợp lệ, theo giá từ cao xuống thấp ({paper.article(Topic.ALLOCATION)})"),
         *table(
             {
@@ -186,6 +189,7 @@ def failure_minutes(paper: Paper) -> list[Block]:
             ("Số nhà đầu tư đủ điều kiện", f"{number(result.summary.eligible)} (cần ít nhất {rules.min_investors})"),
             ("Số cổ phần đăng ký mua", shares(result.summary.shares_registered)),
         ),
+        seal(_SEAL, result.fingerprint),
         heading("III. Kết luận"),
         text(
             f"Cuộc đấu giá không thành công vì {label(result.failure, 'vi').lower()} ({paper.article(Topic.CONDITIONS)}). "
@@ -208,5 +212,6 @@ def announcement(paper: Paper) -> list[Block]:
             ("Thanh toán tiền mua cổ phần", f"{start}, {paper.by(M.PAYMENT_DUE)}"),
             ("Hoàn trả tiền đặt cọc", f"{start}, {paper.by(M.REFUND_DUE)}"),
         ),
+        seal(_SEAL, result.fingerprint),
         signatures(("Tổ chức bán đấu giá", SEAL, "")),
     ]

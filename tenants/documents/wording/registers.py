@@ -9,7 +9,13 @@ from tenants.money.deposits import eligible
 from tenants.rules.notation import instant
 from tenants.rules.timetable import Milestone
 
-_CHANNELS = {None: "", Channel.BOX: "Thùng phiếu", Channel.HAND: "Trực tiếp", Channel.POST: "Thư bảo đảm"}
+_CHANNELS = {
+    None: "",
+    Channel.BOX: "Thùng phiếu",
+    Channel.HAND: "Trực tiếp",
+    Channel.POST: "Thư bảo đảm",
+    Channel.ONLINE: "Trực tuyến",
+}
 _GROUPS = {
     "organisation_domestic": "Tổ chức trong nước",
     "organisation_foreign": "Tổ chức nước ngoài",

@@ -14,6 +14,7 @@ from tenants.documents.paper import (
     field,
     heading,
     in_words,
+    seal,
     shares,
     signatures,
     table,
@@ -81,6 +82,7 @@ def final_report(paper: Paper) -> list[Block]:
             ("3. Trúng giá nhưng từ chối mua hoặc không thanh toán", shares(allocated - kept)),
             ("Không bán hết (2 + 3)", shares(offered - kept)),
         ),
+        seal("Dấu vân tay số của bản quyết toán", paper.auction.settlement_fingerprint),
         heading("III. Tiền"),
         facts(
             ("1. Tiền bán cổ phần", dong(total.proceeds)),

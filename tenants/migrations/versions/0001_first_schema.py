@@ -13,19 +13,24 @@ FIRM_OWNED = (
     "calendar_days",
     "files",
     "investors",
-    "letterheads",
+    "links",
     "notification_keys",
     "statement_layouts",
     "submissions",
     "users",
+    "auction_keys",
     "audit_events",
     "barred_persons",
     "batches",
     "committee_members",
     "duty_entries",
     "jobs",
+    "key_holders",
+    "letterheads",
+    "online_applications",
     "registrations",
     "results",
+    "seller_access",
     "terms_versions",
     "account_changes",
     "attachments",
@@ -40,8 +45,9 @@ FIRM_OWNED = (
     "settlements",
     "keyings",
     "line_uses",
+    "sealed_bids",
 )
-APPEND_ONLY = ("files", "audit_events", "attachments", "ledger_entries", "result_lines", "keyings")
+APPEND_ONLY = ("files", "audit_events", "attachments", "ledger_entries", "result_lines", "keyings", "sealed_bids")
 
 
 def _firm_owned() -> list[SchemaItem]:
@@ -91,10 +97,12 @@ def upgrade() -> None:
         sa.Column("deposits_confirmed_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("totals", postgresql.JSONB(), nullable=True),
         sa.Column("totals_published_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("fingerprints_published_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("opened_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("announced_result_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("payments_confirmed_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("settled_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("settlement_fingerprint", sa.Text(), server_default="", nullable=False),
         sa.Column("archived_at", sa.DateTime(timezone=True), nullable=True),
         sa.UniqueConstraint("firm_id", "slug"),
     )
@@ -130,16 +138,20 @@ def upgrade() -> None:
         sa.Column("language", sa.Text(), nullable=False),
         sa.UniqueConstraint("firm_id", "identity_number"),
     )
+    op.create_index("investors_by_email", "investors", ["firm_id", "email"], unique=False)
     op.create_index("investors_by_former_number", "investors", ["firm_id", "former_number"], unique=False)
     op.create_index("investors_by_name", "investors", ["firm_id", "name_key"], unique=False)
     op.create_table(
-        "letterheads",
+        "links",
         *_firm_owned(),
-        sa.Column("city", sa.Text(), nullable=False),
-        sa.Column("address", sa.Text(), nullable=False),
-        sa.Column("contact", sa.Text(), nullable=False),
-        sa.UniqueConstraint("firm_id"),
+        sa.Column("letter", sa.String(40), nullable=False),
+        sa.Column("email", sa.Text(), nullable=False),
+        sa.Column("nonce", sa.Text(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("used_at", sa.DateTime(timezone=True), nullable=True),
+        sa.UniqueConstraint("firm_id", "nonce"),
     )
+    op.create_index("links_by_email", "links", ["firm_id", "email"], unique=False)
     op.create_table(
         "notification_keys",
         *_firm_owned(),
@@ -173,17 +185,29 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id", "email"),
     )
     op.create_table(
+        "auction_keys",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("threshold", sa.BigInteger(), nullable=False),
+        sa.Column("public_key", sa.LargeBinary(), nullable=False),
+        sa.Column("opened_key", sa.LargeBinary(), nullable=True),
+        _refers("auction_id", "auctions"),
+        sa.UniqueConstraint("firm_id", "auction_id"),
+    )
+    op.create_table(
         "audit_events",
         *_firm_owned(),
         sa.Column("auction_id", sa.BigInteger(), nullable=True),
+        sa.Column("sequence", sa.BigInteger(), nullable=True),
+        sa.Column("hash", sa.Text(), nullable=False),
         sa.Column("at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("actor_id", sa.BigInteger(), nullable=True),
         sa.Column("event", sa.String(40), nullable=False),
         sa.Column("details", postgresql.JSONB(), nullable=False),
         _refers("actor_id", "users"),
         _refers("auction_id", "auctions"),
+        sa.UniqueConstraint("firm_id", "auction_id", "sequence"),
     )
-    op.create_index("audit_events_by_auction", "audit_events", ["firm_id", "auction_id", "id"], unique=False)
     op.create_table(
         "barred_persons",
         *_firm_owned(),
@@ -259,6 +283,42 @@ def upgrade() -> None:
         "jobs_pending", "jobs", ["firm_id", "run_at"], unique=False, postgresql_where=sa.text("done_at IS NULL")
     )
     op.create_table(
+        "key_holders",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("user_id", sa.BigInteger(), nullable=False),
+        sa.Column("public_key", sa.LargeBinary(), nullable=False),
+        sa.Column("proved_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("sealed_part", sa.LargeBinary(), nullable=False),
+        _refers("auction_id", "auctions"),
+        _refers("user_id", "users"),
+        sa.UniqueConstraint("firm_id", "auction_id", "user_id"),
+    )
+    op.create_table(
+        "letterheads",
+        *_firm_owned(),
+        sa.Column("city", sa.Text(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column("contact", sa.Text(), nullable=False),
+        sa.Column("logo_id", sa.BigInteger(), nullable=True),
+        _refers("logo_id", "files"),
+        sa.UniqueConstraint("firm_id"),
+    )
+    op.create_table(
+        "online_applications",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("email", sa.Text(), nullable=False),
+        sa.Column("form", postgresql.JSONB(), nullable=False),
+        sa.Column("shares", sa.BigInteger(), nullable=False),
+        sa.Column("file_ids", postgresql.ARRAY(sa.BigInteger()), nullable=False),
+        sa.Column("consented_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("progress", sa.String(40), nullable=False),
+        sa.Column("remark", sa.Text(), nullable=False),
+        _refers("auction_id", "auctions"),
+    )
+    op.create_index("online_applications_by_email", "online_applications", ["firm_id", "email"], unique=False)
+    op.create_table(
         "registrations",
         *_firm_owned(),
         sa.Column("auction_id", sa.BigInteger(), nullable=False),
@@ -301,6 +361,7 @@ def upgrade() -> None:
         sa.Column("matched_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("objection", sa.Text(), nullable=False),
         sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
+        sa.Column("fingerprint", sa.Text(), nullable=False),
         sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
         sa.CheckConstraint(
             "published_at IS NULL OR coalesce(approved_by_id <> requested_by_id, requested_by_id IS NULL AND failure IS NOT NULL)",
@@ -310,6 +371,15 @@ def upgrade() -> None:
         _refers("auction_id", "auctions"),
         _refers("requested_by_id", "users"),
         sa.UniqueConstraint("firm_id", "auction_id", "version"),
+    )
+    op.create_table(
+        "seller_access",
+        *_firm_owned(),
+        sa.Column("auction_id", sa.BigInteger(), nullable=False),
+        sa.Column("user_id", sa.BigInteger(), nullable=False),
+        _refers("auction_id", "auctions"),
+        _refers("user_id", "users"),
+        sa.UniqueConstraint("firm_id", "user_id", "auction_id"),
     )
     op.create_table(
         "terms_versions",
@@ -483,8 +553,8 @@ def upgrade() -> None:
     op.create_table(
         "notices",
         *_firm_owned(),
-        sa.Column("auction_id", sa.BigInteger(), nullable=False),
-        sa.Column("terms_id", sa.BigInteger(), nullable=False),
+        sa.Column("auction_id", sa.BigInteger(), nullable=True),
+        sa.Column("terms_id", sa.BigInteger(), nullable=True),
         sa.Column("registration_id", sa.BigInteger(), nullable=True),
         sa.Column("letter", sa.String(40), nullable=False),
         sa.Column("key", sa.Text(), nullable=False),
@@ -622,6 +692,15 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id", "payout_id", "money_in"),
     )
     op.create_index("line_uses_by_line", "line_uses", ["firm_id", "line_id"], unique=False)
+    op.create_table(
+        "sealed_bids",
+        *_firm_owned(),
+        sa.Column("ballot_id", sa.BigInteger(), nullable=False),
+        sa.Column("sealed", sa.LargeBinary(), nullable=False),
+        sa.Column("fingerprint", sa.Text(), nullable=False),
+        _refers("ballot_id", "ballots"),
+    )
+    op.create_index("sealed_bids_by_ballot", "sealed_bids", ["firm_id", "ballot_id"], unique=False)
     _separate_firms()
     _forbid_changes()
     op.execute("INSERT INTO installation VALUES (true, false, interval '0')")

@@ -8,7 +8,9 @@ from tenants.auctions.committee import committee_gap
 from tenants.auctions.duties import BEFORE_PUBLISHING, PRESS
 from tenants.auctions.models import Duty, State
 from tenants.auctions.prepare import publishing_obstacle, timetable_warnings
+from tenants.ballots.key_holders import key_of
 from tenants.changes.amendments import pending_amendment
+from tenants.portal.applications import awaiting_review
 from tenants.rules.notation import number
 from tenants.rules.timetable import Milestone
 from webapp.forms import explain
@@ -65,6 +67,22 @@ def registering(facts: Facts) -> Iterator[Step]:
         waiting,
         registered,
     )
+    if not closed and (pending := len(scope.session.scalars(awaiting_review(auction)).all())):
+        detail = _("%(count)s applicants cannot pay until they are accepted.", count=number(pending))
+        yield Step(
+            _("Review the online applications"),
+            "staff.online_applications",
+            facts.at(M.REGISTRATION_CLOSES),
+            detail=detail,
+            urgent=True,
+        )
+    if auction.terms.procedure.online_ballots:
+        yield Step(
+            _("Make the auction's key"),
+            "staff.auction_key",
+            facts.at(M.REGISTRATION_OPENS),
+            opened or bool(key_of(scope, auction)),
+        )
     if found.missing_papers and not opened:
         detail = _("%(count)s investors lack papers.", count=number(found.missing_papers))
         yield Step(

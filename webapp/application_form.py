@@ -1,16 +1,21 @@
 """The registration form, and filling it from an identity card or the register."""
 
 from dataclasses import fields
+from datetime import date
 from typing import Any
 
 import wtforms
+from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.firms.scope import Scope
+from tenants.portal.models import OnlineApplication
 from tenants.registrations.application import DETAILS, Application
 from tenants.registrations.investors import Person, find_investor
 from tenants.registrations.models import Investor, Kind, Paper, Power
 from tenants.rules.identity import read_card
+from tenants.rules.notation import number
+from tenants.rules.rulebook import Rulebook
 from webapp import labels
 from webapp.forms import Amount, Birthday, Choice, Form, Text, Ticks
 
@@ -37,12 +42,13 @@ class DetailsForm(Form):
     proxy_powers = Ticks(_l("The power of attorney allows the proxy"), labels.POWERS)
     papers = Ticks(_l("Papers seen"), labels.PAPERS, _l("Until all are ticked, the investor is not eligible."))
 
-    def application(self) -> Application:
-        data = self.data | {"kind": Kind(self.data["kind"])}
+    def application(self, email: str = "") -> Application:
+        """Whatever a page has left off the form takes its default."""
+        data = {"email": email} | self.data | {"kind": Kind(self.data["kind"])}
         return Application(
             person=Person(**{key: data[key] for key in PERSON}),
-            proxy_powers=frozenset(map(Power, data["proxy_powers"] or ())),
-            papers=frozenset(map(Paper, data["papers"] or ())),
+            proxy_powers=frozenset(map(Power, data.get("proxy_powers") or ())),
+            papers=frozenset(map(Paper, data.get("papers") or ())),
             **{key: data[key] for key in (*DETAILS, "by_proxy", "namesake") if key in data},
         )
 
@@ -67,3 +73,13 @@ def from_scan(scope: Scope, scan: str) -> dict[str, Any]:
     card = read_card(scan)
     known = find_investor(scope, card.identity_number) or find_investor(scope, card.former_number)
     return on_file(known) | {key: value for key, value in card._asdict().items() if value}
+
+
+def as_applied(online: OnlineApplication) -> dict[str, Any]:
+    born_on = online.form["born_on"] and date.fromisoformat(online.form["born_on"])
+    return online.form | {"born_on": born_on, "shares": online.shares, "papers": [Paper.UNDERTAKINGS]}
+
+
+def limits_hint(rules: Rulebook) -> str:
+    figures = {"least": number(rules.min_shares), "most": number(rules.max_shares), "step": number(rules.volume_step)}
+    return str(_("Register from %(least)s to %(most)s shares, in steps of %(step)s.", **figures))

@@ -1,0 +1,117 @@
+"""Checking a dossier with no server."""
+
+import base64
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from tenants.files.bid_book import read_book, read_rulebook, write_book
+from tenants.files.fingerprints import chain_link, digest, payments_digest, result_fingerprint
+from tenants.rules import sealing
+from tenants.rules.book import Entry
+from tenants.rules.outcome import determine
+from tenants.rules.refusal import Refused
+
+Event = dict[str, Any]
+REQUIRED = ("manifest.json", "rulebook.toml", "book.csv", "result.json", "audit.jsonl")
+PUBLICATIONS = ("result_published", "auction_failed")
+SETTLEMENTS = ("auction_settled", "resettlement_approved")
+
+
+class Verification:
+    """`differences` is empty if all holds. `fingerprints` are the result's and, if settled, the settlement's."""
+
+    def __init__(self, files: Mapping[str, bytes]) -> None:
+        self._files = files
+        self.fingerprints: dict[str, str] = {}
+        self.differences = [f"{name} is missing" for name in REQUIRED if name not in files]
+        if self.differences:
+            return
+        try:
+            for difference in self._check():
+                self.differences.append(difference)
+        except Refused as refusal:
+            self.differences.append(f"a file cannot be read: {refusal}")
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+            self.differences.append(f"a file is not in the dossier's format ({type(error).__name__}: {error})")
+
+    def _check(self) -> Iterator[str]:
+        files = self._files
+        manifest = json.loads(files["manifest.json"])
+        for name in sorted({*manifest["files"], *files} - {"manifest.json"}):
+            if name not in files or name not in manifest["files"]:
+                yield f"{name} is {'not in the manifest' if name in files else 'missing'}"
+            elif sealing.fingerprint(files[name]) != manifest["files"][name]:
+                yield f"{name} differs from the manifest"
+        events = [json.loads(line) for line in files["audit.jsonl"].splitlines()]
+        yield from check_chain(events)
+        yield from self._check_documents(events)
+
+        rulebook = read_rulebook(files["rulebook.toml"])
+        book = read_book(files["book.csv"], rulebook).entries
+        settled = any(entry.payment is not None for entry in book)
+        if files["book.csv"] != write_book(book, settled) or files["rulebook.toml"] != rulebook.to_toml().encode():
+            yield "book.csv or rulebook.toml is not as the service writes it"
+        outcome = determine(rulebook, book)
+        yield from _compare("result.json", json.loads(files["result.json"]), json.loads(json.dumps(outcome.to_json())))
+
+        published = max((place for place, event in enumerate(events) if event["event"] in PUBLICATIONS), default=0)
+        head = events[published - 1]["hash"]
+        self.fingerprints["result"] = result_fingerprint(manifest["auction"], rulebook, book, outcome, head)
+        if events[published]["details"].get("fingerprint") != self.fingerprints["result"]:
+            yield "the rulebook, book and result are not those whose fingerprint was published"
+        yield from self._check_settlement(events[published:], book, settled)
+        yield from self._check_sealed(manifest["auction"], events[:published], book, held=not outcome.failure)
+
+    def _check_documents(self, events: Sequence[Event]) -> Iterator[str]:
+        issued = {event["details"]["fingerprint"] for event in events if event["event"] == "document_issued"}
+        present = {
+            sealing.fingerprint(content): name for name, content in self._files.items() if name.startswith("documents/")
+        }
+        yield from (f"{present[key]} is not a document that was issued" for key in present.keys() - issued)
+        if missing := issued - present.keys():
+            yield f"{len(missing)} issued documents are missing or altered"
+
+    def _check_settlement(self, events: Sequence[Event], book: Sequence[Entry], settled: bool) -> Iterator[str]:
+        last = next((event for event in reversed(events) if event["event"] in SETTLEMENTS), None)
+        payments = payments_digest((entry.investor, entry.payment or 0, entry.declined) for entry in book)
+        if (last and last["details"]["fingerprint"]) != (payments if settled else None):
+            yield "the payments and refusals in book.csv are not those that were settled"
+        if last:
+            self.fingerprints["settlement"] = last["hash"]
+
+    def _check_sealed(self, auction: str, events: Sequence[Event], book: Sequence[Entry], held: bool) -> Iterator[str]:
+        listed = [event["details"]["fingerprint"] for event in events if event["event"] == "fingerprints_published"]
+        if not held or not (any(event["event"] == "bids_unsealed" for event in events) or "sealed.json" in self._files):
+            return
+        sealed = json.loads(self._files["sealed.json"])
+        bids = {code: base64.b64decode(text, validate=True) for code, text in sealed["bids"].items()}
+        if listed[-1:] != [digest(sorted(map(sealing.fingerprint, bids.values())))]:
+            yield "sealed.json does not hold the ballots whose fingerprints were published at the close"
+        levels = {entry.investor: entry.levels for entry in book}
+        firm, _, slug = auction.partition("/")
+        for code, bid in bids.items():
+            if sealing.unseal_bid(
+                bid, bytes.fromhex(sealed["key"]), sealing.bid_binding(firm, slug, code)
+            ) != levels.get(code):
+                yield f"investor {code}: the sealed ballot differs from book.csv"
+
+
+def check_chain(events: Sequence[Event]) -> Iterator[str]:
+    previous = ""
+    for sequence, event in enumerate(events, 1):
+        if event["sequence"] != sequence or event["hash"] != chain_link(previous, event):
+            yield f"the audit chain breaks at event {sequence}"
+            return
+        previous = event["hash"]
+
+
+def _compare(place: str, stored: Any, fresh: Any) -> Iterator[str]:
+    if isinstance(stored, dict) and isinstance(fresh, dict) and stored.keys() == fresh.keys():
+        for key in fresh:
+            yield from _compare(f"{place} {key}", stored[key], fresh[key])
+    elif isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
+        for one, other in zip(stored, fresh, strict=True):
+            yield from _compare(f"{place} {other['investor']}", one, other)
+    elif stored != fresh or type(stored) is not type(fresh):
+        yield f"{place} is {str(stored)[:80]}; computed afresh it is {str(fresh)[:80]}"

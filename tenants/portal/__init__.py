@@ -1,0 +1,1 @@
+"""What investors do for themselves, online."""
