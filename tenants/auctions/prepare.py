@@ -119,3 +119,8 @@ def publish_auction(scope: Scope, auction: Auction, cap_confirmed: bool, reason:
     auction.published_at = scope.now
     plan(scope, auction)
     record(scope, Event.AUCTION_PUBLISHED, auction.id, reason=reason)
+
+
+def pending_amendment(scope: Scope, auction: Auction) -> TermsVersion | None:
+    query = sa.select(TermsVersion).filter_by(auction_id=auction.id, published_at=None, rejected_at=None)
+    return scope.session.scalar(query.where(TermsVersion.version > 1))

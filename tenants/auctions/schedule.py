@@ -10,6 +10,7 @@ from tenants.firms.scope import Scope
 from tenants.rules.timetable import Milestone, shift_instant
 
 TIME_TO_MEND = timedelta(hours=1)
+LOOK_AGAIN = timedelta(minutes=1)  # for work that waits on a person
 REMINDER_DAYS = 2
 REFUND_WARNING_DAYS = 2
 

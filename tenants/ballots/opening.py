@@ -12,10 +12,12 @@ from tenants.ballots.issue import ballots_of
 from tenants.ballots.models import Channel
 from tenants.ballots.online import unseal
 from tenants.firms.scope import Scope
+from tenants.money.bank_lines import timely_money_waiting
 from tenants.money.deposits import entrants
 from tenants.money.totals import publish_totals
 from tenants.rules.eligibility import why_failed, why_ineligible
 from tenants.rules.refusal import Refused
+from tenants.rules.timetable import Milestone
 from tenants.rules.vocabulary import Failure
 
 
@@ -51,6 +53,8 @@ def open_auction(scope: Scope, auction: Auction, envelopes: int, box_intact: boo
     lock(scope, auction, [State.CLOSED])
     if scope.now < (opening := auction.terms.timetable.opening):
         raise Refused("Envelopes may not be opened before %(at)s.", at=opening)
+    if waiting := timely_money_waiting(scope, auction, Milestone.DEPOSIT_DUE):
+        raise Refused("%(count)s bank lines are still waiting in the queue.", count=waiting)
     found = conditions(scope, auction)
     if found.failure:
         raise Refused("The auction lacks its conditions, so no envelope may be opened.")

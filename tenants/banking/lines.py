@@ -7,8 +7,9 @@ import sqlalchemy as sa
 from tenants.auctions.models import Auction
 from tenants.auctions.prepare import list_auctions
 from tenants.auctions.states import lock
-from tenants.banking.models import BankLine, Use
+from tenants.banking.models import Use
 from tenants.firms.scope import Scope
+from tenants.money.bank_lines import BankLine, accounts_of
 from tenants.rules.transfers import bare
 
 
@@ -19,8 +20,8 @@ def account_of(auction: Auction) -> str:
 def auctions_by_account(scope: Scope) -> dict[str, list[Auction]]:
     found: dict[str, list[Auction]] = {}
     for auction in list_auctions(scope):
-        if auction.published_at:
-            found.setdefault(account_of(auction), []).append(auction)
+        for account in sorted(accounts_of(scope, auction)):
+            found.setdefault(account, []).append(auction)
     return found
 
 
@@ -33,10 +34,6 @@ def lock_bank(scope: Scope) -> None:
 def lock_auctions(scope: Scope, auction_ids: Iterable[int]) -> None:
     for auction in scope.session.scalars(sa.select(Auction).where(Auction.id.in_(set(auction_ids)))).all():
         lock(scope, auction)
-
-
-def waiting_lines() -> sa.Select[BankLine]:
-    return sa.select(BankLine).where(BankLine.unexplained > 0).order_by(BankLine.day, BankLine.id)
 
 
 def use(scope: Scope, line: BankLine, amount: int, **purpose: int | str) -> None:

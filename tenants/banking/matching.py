@@ -9,10 +9,10 @@ import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
 from tenants.banking.lines import account_of, lock_auctions, use
-from tenants.banking.models import BankLine, Doubt, Use
-from tenants.banking.pairing import BOOKING_LAG
+from tenants.banking.models import Use
 from tenants.database.base import any_of
 from tenants.firms.scope import Scope
+from tenants.money.bank_lines import BankLine, Doubt
 from tenants.money.deposits import record_deposits, require_deposit_allowed
 from tenants.money.ledger import STANDS
 from tenants.money.models import LedgerEntry, Posting
@@ -23,7 +23,7 @@ from tenants.registrations.models import Registration
 from tenants.rules.notation import VIETNAM, local_day
 from tenants.rules.refusal import Refused
 from tenants.rules.timetable import Milestone
-from tenants.rules.transfers import PAYMENT_PREFIX, PAYOUT_PREFIX, bare, codes_in
+from tenants.rules.transfers import BOOKING_LAG, PAYMENT_PREFIX, PAYOUT_PREFIX, bare, codes_in
 from tenants.settlement.payments import record_payments
 
 
@@ -48,7 +48,10 @@ def needs_a_time(line: BankLine, auction: Auction) -> bool:
 
 def posting_for(auction: Auction, at: datetime) -> Posting:
     """Money sent before the envelopes were opened can only have been a deposit."""
-    opened = auction.opened_at is not None and local_day(at) >= local_day(auction.opened_at)
+    day_alone = at.astimezone(VIETNAM).time() == time()
+    opened = auction.opened_at is not None and (
+        local_day(at) >= local_day(auction.opened_at) if day_alone else at >= auction.opened_at
+    )
     return (
         Posting.PAYMENT
         if opened and not auction.terms.timetable.in_time(Milestone.DEPOSIT_DUE, at)
@@ -56,12 +59,12 @@ def posting_for(auction: Auction, at: datetime) -> Posting:
     )
 
 
-def keyed_by_hand() -> sa.Select[LedgerEntry]:
+def keyed_by_hand(with_cash: bool = False) -> sa.Select[LedgerEntry]:
     """Transfers that staff keyed and that no line of the bank's has yet confirmed."""
     unconfirmed = ~sa.exists().where(Use.entry_id == LedgerEntry.id)
     return (
         sa.select(LedgerEntry)
-        .where(LedgerEntry.posting.in_(DEADLINES), ~LedgerEntry.cash, STANDS, unconfirmed)
+        .where(LedgerEntry.posting.in_(DEADLINES), sa.true() if with_cash else ~LedgerEntry.cash, STANDS, unconfirmed)
         .order_by(LedgerEntry.id)
     )
 
@@ -89,24 +92,38 @@ def match(scope: Scope, lines: Sequence[BankLine]) -> list[Match]:
         Use.payout_id == any_of(payout.id for payout in payouts.values())
     )
     confirmed = {(payout_id, money_in) for payout_id, money_in in session.execute(seen)}
-    by_hand: dict[int, list[LedgerEntry]] = defaultdict(list)
-    for entry in session.scalars(keyed_by_hand()):
-        by_hand[entry.amount].append(entry)
+    by_amount: dict[int, list[LedgerEntry]] = defaultdict(list)
+    by_registration: dict[int | None, list[LedgerEntry]] = defaultdict(list)
+    for entry in session.scalars(keyed_by_hand(with_cash=True)):
+        by_amount[entry.amount].append(entry)
+        by_registration[entry.registration_id].append(entry)
+    sent_back = {(code, line.amount) for line, found in zip(lines, named, strict=True) for code in found}
 
     matches = []
     for line, found in zip(lines, named, strict=True):
         ours = [payouts[code] for code in found if code in payouts]
         theirs = [registrations[code] for code in found if code in registrations and line.amount > 0]
         if len(ours or theirs) > 1:
-            matches.append(Match(line, Doubt.SEVERAL_CODES))
+            one = Match(line, Doubt.SEVERAL_CODES)
         elif ours:
-            matches.append(_match_payout(scope, line, ours[0], confirmed))
+            returned = (ours[0].id, True) in confirmed or (ours[0].code, ours[0].amount) in sent_back
+            one = _match_payout(scope, line, ours[0], confirmed, returned)
+        elif line.doubt:
+            one = Match(line, line.doubt, theirs[0] if theirs else None)
+        elif theirs:
+            one = _match_receipt(scope, line, theirs[0], by_registration[theirs[0].id])
         else:
-            matches.append(_match_receipt(scope, line, theirs[0] if theirs else None, by_hand[line.amount]))
+            one = _match_receipt(scope, line, None, by_amount[line.amount])
+        if one.keyed:
+            by_amount[one.keyed.amount].remove(one.keyed)
+            by_registration[one.keyed.registration_id].remove(one.keyed)
+        matches.append(one)
     return matches
 
 
-def _match_payout(scope: Scope, line: BankLine, payout: Payout, confirmed: set[tuple[int | None, bool]]) -> Match:
+def _match_payout(
+    scope: Scope, line: BankLine, payout: Payout, confirmed: set[tuple[int | None, bool]], returned: bool
+) -> Match:
     if abs(line.amount) != payout.amount:
         return Match(line, Doubt.OTHER_AMOUNT)
     approved = payout.batch.approved_at if payout.batch else None
@@ -117,6 +134,8 @@ def _match_payout(scope: Scope, line: BankLine, payout: Payout, confirmed: set[t
         or (payout.id, line.amount > 0) in confirmed
     ):
         return Match(line, Doubt.REFUSED)
+    if line.amount < 0 and payout.fate is Fate.BOUNCED and not returned:
+        return Match(line, Doubt.BOUNCED)
     confirmed.add((payout.id, line.amount > 0))
     return Match(line, payout=payout)
 
@@ -124,15 +143,16 @@ def _match_payout(scope: Scope, line: BankLine, payout: Payout, confirmed: set[t
 def _match_receipt(
     scope: Scope, line: BankLine, registration: Registration | None, by_hand: list[LedgerEntry]
 ) -> Match:
-    near = [entry for entry in by_hand if abs(local_day(entry.value_at) - line.day) <= BOOKING_LAG]
-    if registration:
-        near = [entry for entry in near if entry.registration_id == registration.id]
+    # Keyed money may arrive in parts, and cash may be banked, so anything of this investor's nearby is a doubt.
+    near = [
+        entry
+        for entry in by_hand
+        if abs(local_day(entry.value_at) - line.day) <= BOOKING_LAG and (entry.amount == line.amount or not entry.cash)
+    ]
     for entry in near:
         quoted = len(line.reference) >= 6 and bare(line.reference) in bare(entry.note)
-        if local_day(entry.value_at) == line.day and (registration or quoted):
-            if not _same_side_of_deadline(entry, line):
-                break
-            by_hand.remove(entry)
+        same = (entry.amount, local_day(entry.value_at), entry.cash) == (line.amount, line.day, False)
+        if same and (registration or quoted) and _same_side_of_deadline(entry, line):
             return Match(line, registration=registration, keyed=entry)
     if near or registration is None:
         return Match(line, Doubt.MAYBE_KEYED if near else Doubt.NO_CODE, registration)

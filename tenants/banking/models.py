@@ -1,57 +1,11 @@
-from datetime import date, datetime
-from enum import StrEnum, auto
+from datetime import datetime
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from tenants.database.base import FirmOwned, Json, refers, unique
+from tenants.money.bank_lines import BankLine
 from tenants.money.models import LedgerEntry
-from tenants.registrations.models import Registration
-
-
-class Doubt(StrEnum):
-    """Why a line waits for the accountant."""
-
-    NO_CODE = auto()
-    SEVERAL_CODES = auto()
-    OTHER_ACCOUNT = auto()
-    NO_TIME = auto()
-    MAYBE_KEYED = auto()
-    FOREIGN_ACCOUNT = auto()
-    OTHER_AMOUNT = auto()
-    REFUSED = auto()
-    REVERSED = auto()
-
-
-class BankLine(FirmOwned):
-    """One real transfer, however many statements and notifications have reported it."""
-
-    __tablename__ = "bank_lines"
-    __table_args__ = (
-        refers("file_id", "files"),
-        refers("registration_id", "registrations"),
-        unique("notification_id"),
-        sa.CheckConstraint("unexplained BETWEEN 0 AND abs(amount)", "explained_once"),
-        sa.Index("bank_lines_by_day", "firm_id", "account", "day"),
-        sa.Index("bank_lines_waiting", "firm_id", "id", postgresql_where=sa.text("unexplained > 0")),
-    )
-
-    account: Mapped[str]
-    day: Mapped[date]
-    at: Mapped[datetime | None]
-    amount: Mapped[int]  # negative for money out; before the bank's fee, which is the holder's own cost
-    fee: Mapped[int] = mapped_column(default=0)
-    balance: Mapped[int | None]
-    reference: Mapped[str]
-    memo: Mapped[str]
-    counterpart: Mapped[str] = mapped_column(default="")
-    file_id: Mapped[int | None]  # the first statement that had it
-    notification_id: Mapped[str | None]
-    unexplained: Mapped[int]
-    doubt: Mapped[Doubt | None]
-    registration_id: Mapped[int | None]  # whose code the memo holds
-
-    registration: Mapped[Registration | None] = relationship(viewonly=True)
 
 
 class Use(FirmOwned):

@@ -11,17 +11,17 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.banking.lines import auctions_by_account, lock_auctions, lock_bank, use
 from tenants.banking.matching import book_receipts, book_transfers, instant_of, keyed_by_hand, needs_a_time, receipt_of
-from tenants.banking.models import BankLine, Doubt, Use
-from tenants.banking.pairing import BOOKING_LAG
+from tenants.banking.models import Use
 from tenants.firms.scope import Scope
-from tenants.money.ledger import post_all
+from tenants.money.bank_lines import BankLine, Doubt
+from tenants.money.ledger import post_all, reverse
 from tenants.money.models import LedgerEntry, Posting
 from tenants.payouts.models import Fate, Payout
-from tenants.payouts.outcomes import list_return
+from tenants.payouts.outcomes import list_return, reorder
 from tenants.registrations.models import Investor, Registration
 from tenants.rules.notation import local_day
 from tenants.rules.refusal import Refused, require_text, require_whole
-from tenants.rules.transfers import bare
+from tenants.rules.transfers import BOOKING_LAG, bare
 from tenants.settlement.payments import reverse_entry
 
 MOST_SUGGESTIONS = 10
@@ -50,7 +50,7 @@ def suggestions(scope: Scope, line: BankLine) -> list[Registration]:
 
 def maybe_keyed(scope: Scope, line: BankLine) -> list[LedgerEntry]:
     at = instant_of(line)
-    near = keyed_by_hand().where(
+    near = keyed_by_hand(with_cash=True).where(
         LedgerEntry.amount == line.unexplained, LedgerEntry.value_at.between(at - BOOKING_LAG, at + BOOKING_LAG)
     )
     return list(scope.session.scalars(near.limit(MOST_SUGGESTIONS))) if line.amount > 0 else []
@@ -94,7 +94,7 @@ def assign(
 def recognise(scope: Scope, line: BankLine, entry_id: int) -> None:
     """The line is money that was already keyed by hand."""
     _take(scope, line, 1)
-    entry = scope.session.scalar(keyed_by_hand().filter_by(id=entry_id))
+    entry = scope.session.scalar(keyed_by_hand(with_cash=True).filter_by(id=entry_id))
     if entry is None or entry.amount > line.unexplained:
         raise Refused("This has already been decided.")
     use(scope, line, entry.amount, entry_id=entry.id)
@@ -115,8 +115,12 @@ def assign_to_transfers(scope: Scope, line: BankLine, code_or_batch: str) -> Non
     if not payouts:
         raise Refused("No ordered transfer or batch is waiting under this code.", "transfer")
     # A bank may keep a fee out of what it sends back; the investor is still owed the whole.
-    if total > line.unexplained and (line.amount < 0 or len(payouts) > 1):
+    if total > line.unexplained and (line.amount < 0 or len(payouts) > 1 or total > 2 * line.unexplained):
         raise Refused("That comes to %(total)s đồng, more than this line.", "transfer", total=total)
+    for payout in payouts:
+        came_back = sa.select(Use.id).filter_by(payout_id=payout.id, money_in=True)
+        if line.amount < 0 and payout.fate is Fate.BOUNCED and not scope.session.scalar(came_back):
+            reorder(scope, payout)
     book_transfers(scope, [(line, payout) for payout in payouts])
 
 
@@ -129,8 +133,7 @@ def return_to_sender(
     (entry,) = post_all(
         scope, auction, [(None, Posting.STRAY, amount, {"value_at": instant_of(line), "note": line.memo})]
     )
-    use(scope, line, amount, entry_id=entry.id)
-    list_return(scope, auction, amount, payee, bank, account)
+    use(scope, line, amount, entry_id=entry.id, note=list_return(scope, auction, amount, payee, bank, account).code)
     record(scope, Event.LINE_RETURNED, auction.id, name=payee, amount=amount)
 
 
@@ -142,9 +145,24 @@ def set_aside(scope: Scope, line: BankLine, amount: int, reason: str) -> None:
 
 
 def take_back(scope: Scope, line: BankLine) -> None:
-    """Puts what was set aside back in the queue."""
+    """Puts back in the queue what was set aside, and any return whose batch is not yet prepared."""
     lock_bank(scope)
-    _release(scope, sa.select(Use).filter_by(line_id=line.id, entry_id=None, payout_id=None))
+    uses = sa.select(Use).filter_by(line_id=line.id, payout_id=None)
+    released = [one.id for one in scope.session.scalars(uses).all() if not one.entry or _withdraw_return(scope, one)]
+    if not released:
+        raise Refused("This has already been decided.")
+    _release(scope, uses.where(Use.id.in_(released)))
+
+
+def _withdraw_return(scope: Scope, one: Use) -> bool:
+    assert one.entry
+    lock_auctions(scope, [one.entry.auction_id])
+    payout = scope.session.scalar(sa.select(Payout).filter_by(code=one.note, fate=Fate.LISTED))
+    if payout is None or (payout.batch and payout.batch.prepared_by_id):
+        return False
+    reverse(scope, payout.auction, [one.entry], "Thôi hoàn trả")
+    scope.session.delete(payout)
+    return True
 
 
 def reverse_receipt(scope: Scope, entry: LedgerEntry, reason: str) -> None:

@@ -9,14 +9,12 @@ from tenants.auctions.models import Auction, State
 from tenants.auctions.states import CALLED_OFF, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.banking.lines import account_of, lock_bank, waiting_lines
+from tenants.banking.lines import lock_bank
 from tenants.banking.matching import keyed_by_hand
-from tenants.banking.models import BankLine
 from tenants.firms.scope import Scope
 from tenants.money.balances import Balance, balances, total_balance
+from tenants.money.bank_lines import BankLine, count_waiting, lines_waiting_for
 from tenants.money.models import LedgerEntry
-from tenants.registrations.models import Registration
-from tenants.rules.notation import local_day
 from tenants.rules.refusal import Refused
 from tenants.settlement.resettle import pending_resettlements
 
@@ -28,22 +26,9 @@ class Reconciliation:
     obstacles: list[Refused]
 
 
-def lines_waiting_for(auction: Auction) -> sa.Select[BankLine]:
-    """Those with one of its codes, and those with none that reached its account once it was announced."""
-    theirs = BankLine.registration_id.in_(sa.select(Registration.id).filter_by(auction_id=auction.id))
-    since = BankLine.day >= local_day(auction.published_at) if auction.published_at else sa.false()
-    return waiting_lines().where(
-        theirs | (BankLine.registration_id.is_(None) & (BankLine.account == account_of(auction)) & since)
-    )
-
-
-def count_waiting(scope: Scope, lines: sa.Select[BankLine]) -> int:
-    return scope.session.scalars(lines.order_by(None).with_only_columns(sa.func.count(BankLine.id))).one()
-
-
 def require_receipts_booked(scope: Scope, auction: Auction) -> None:
     """Before the accountant says that receipts are complete."""
-    if count := count_waiting(scope, lines_waiting_for(auction).where(BankLine.amount > 0)):
+    if count := count_waiting(scope, lines_waiting_for(scope, auction).where(BankLine.amount > 0)):
         raise Refused("%(count)s bank lines are still waiting in the queue.", count=count)
 
 
@@ -76,7 +61,7 @@ def _obstacles(scope: Scope, auction: Auction, total: Balance) -> Iterator[Refus
             yield Refused("The seller was paid %(amount)s đồng too much.", amount=-unremitted)
     if pending_resettlements(scope, auction):
         yield Refused("A changed settlement is waiting for approval.")
-    if count := count_waiting(scope, lines_waiting_for(auction)):
+    if count := count_waiting(scope, lines_waiting_for(scope, auction)):
         yield Refused("%(count)s bank lines are still waiting in the queue.", count=count)
 
 

@@ -12,9 +12,10 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.banking.lines import lock_bank
 from tenants.banking.matching import book, match
-from tenants.banking.models import BankLine, NotificationKey
+from tenants.banking.models import NotificationKey
 from tenants.banking.pairing import pair
 from tenants.firms.scope import Scope
+from tenants.money.bank_lines import BankLine
 from tenants.rules.notation import tidy
 from tenants.rules.reading import read_instant
 from tenants.rules.refusal import Refused, require_text, require_whole

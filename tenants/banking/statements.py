@@ -10,12 +10,13 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.banking.lines import auctions_by_account, lock_bank
 from tenants.banking.matching import Match, book, match
-from tenants.banking.models import BankLine, SavedLayout
+from tenants.banking.models import SavedLayout
 from tenants.banking.pairing import pair
 from tenants.files.statement_labels import Layout, Role, is_complete, signature
 from tenants.files.statements import Line, read_statement
 from tenants.firms.models import StoredFile
 from tenants.firms.scope import Scope
+from tenants.money.bank_lines import BankLine
 from tenants.rules.refusal import Refused
 
 

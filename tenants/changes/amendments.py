@@ -6,7 +6,7 @@ from datetime import date
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State, TermsVersion
-from tenants.auctions.prepare import require_auction_day
+from tenants.auctions.prepare import pending_amendment, require_auction_day
 from tenants.auctions.schedule import plan
 from tenants.auctions.states import Move, lock, move
 from tenants.auctions.terms import Terms
@@ -31,11 +31,6 @@ _AFTER_THE_RESULT = (Milestone.PAYMENT_OPENS, Milestone.NOTICES_DUE, Milestone.R
 def versions(scope: Scope, auction: Auction) -> list[TermsVersion]:
     query = sa.select(TermsVersion).filter_by(auction_id=auction.id).order_by(TermsVersion.version)
     return list(scope.session.scalars(query))
-
-
-def pending_amendment(scope: Scope, auction: Auction) -> TermsVersion | None:
-    query = sa.select(TermsVersion).filter_by(auction_id=auction.id, published_at=None, rejected_at=None)
-    return scope.session.scalar(query.where(TermsVersion.version > 1))
 
 
 def propose_postponement(scope: Scope, auction: Auction, auction_day: date, reason: str) -> TermsVersion:

@@ -19,7 +19,7 @@ from tenants.firms.files import store_file
 from tenants.firms.scope import Scope
 from tenants.money.ledger import standing
 from tenants.money.models import Posting
-from tenants.payouts.models import Batch, Stage
+from tenants.payouts.models import Batch, Fate, Payout, Stage
 from tenants.registrations.models import Registration
 from tenants.rules.refusal import Refused
 from tenants.rules.sealing import fingerprint
@@ -45,7 +45,10 @@ def queue_instruction(scope: Scope, batch: Batch) -> Document:
     lock(scope, auction)
     if batch.stage is not Stage.APPROVED:
         raise Refused("This batch has not been approved.")
-    basis = f"{BATCH} {batch.id}"
+    unpaid = scope.session.scalars(sa.select(Payout.id).filter_by(batch_id=batch.id, fate=Fate.ORDERED)).all()
+    if not unpaid:
+        raise Refused("No ordered transfer or batch is waiting under this code.")
+    basis = f"{BATCH} {batch.id} {len(unpaid)} {sum(unpaid)}"  # a new letter whenever fewer are left to pay
     known = documents_of(auction).filter_by(template=Template.PAYMENT_INSTRUCTION, basis=basis)
     return scope.session.scalar(known) or _new(scope, auction, Template.PAYMENT_INSTRUCTION, basis)
 

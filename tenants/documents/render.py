@@ -72,7 +72,7 @@ def _content(scope: Scope, document: Document) -> list[Block]:
     """Nothing, if the facts have moved on and a newer document takes its place."""
     auction = document.auction
     if document.basis.startswith(BATCH):
-        batch_id = int(document.basis.removeprefix(BATCH))
+        batch_id = int(document.basis.split()[1])
         return WORDING[document.template](Paper(scope, auction, document.number, document.dated, item=batch_id))
     requested = document.basis.startswith(REQUESTED) and document.template in on_request(auction)
     if not requested and called_for(scope, auction).get(document.template) != document.basis:

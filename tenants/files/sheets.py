@@ -117,15 +117,22 @@ class _HtmlTable(HTMLParser):
         super().__init__()
         self.rows: Rows = []
         self._column: int | None = None
+        self._spanned: dict[int, int] = {}  # the last row that a cell from above covers, by column
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "tr":
             self.rows.append([])
             self._column = None
         elif tag in ("td", "th") and self.rows:
-            span = dict(attrs).get("colspan") or ""
-            self._column = len(self.rows[-1])
-            self.rows[-1] += [""] * (int(span) if re.fullmatch("[1-9][0-9]?", span) else 1)
+            spans = (dict(attrs).get(name) or "" for name in ("colspan", "rowspan"))
+            wide, tall = (int(span) if re.fullmatch("[1-9][0-9]?", span) else 1 for span in spans)
+            row = self.rows[-1]
+            while self._spanned.get(len(row), 0) >= len(self.rows):
+                row.append("")
+            self._column = len(row)
+            row += [""] * wide
+            if tall > 1:
+                self._spanned |= dict.fromkeys(range(self._column, len(row)), len(self.rows) + tall - 1)
         elif tag == "br":
             self.handle_data(" ")
 

@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from enum import StrEnum, auto
 from functools import lru_cache
+from itertools import zip_longest
 
 from tenants.files.limits import BadFile
+from tenants.files.table import SCALED
 from tenants.rules.notation import fold
 
 
@@ -57,6 +59,8 @@ _ENGLISH = re.compile(
 def _recognise(text: str) -> tuple[Role, int] | None:
     if text.lower() == "no.":  # a row counter, not Nợ
         return None
+    if fold(text).replace(" ", "") in ("no/co", "co/no", "d/c", "c/d", "dr/cr"):
+        return Role.SIGN, 0
     first = " ".join(re.findall("[a-z]+", fold(re.split("[(/]", text)[0])))
     return _RANKED.get(first) or _RANKED.get(_ENGLISH.sub("", first))
 
@@ -69,6 +73,14 @@ def signature(header: Sequence[str]) -> str:
 def is_complete(layout: Layout) -> bool:
     has_amounts = Role.AMOUNT in layout or (Role.DEBIT in layout and Role.CREDIT in layout)
     return has_amounts and Role.MEMO in layout and any(role in layout for role in DATES)
+
+
+def with_subheader(header: Sequence[str], below: Sequence[str]) -> Sequence[str]:
+    """Joins a header of two rows, such as Số tiền above Nợ and Có."""
+    roles = {known[0] for text in below if text and (known := _recognise(text))}
+    if not {Role.DEBIT, Role.CREDIT} <= roles or Role.MEMO in roles:
+        return header
+    return [lower or upper for upper, lower in zip_longest(header, below, fillvalue="")]
 
 
 def find_layout(number: int, header: Sequence[str]) -> Layout | None:
@@ -85,6 +97,8 @@ def find_layout(number: int, header: Sequence[str]) -> Layout | None:
             raise BadFile(
                 "row %(row)s: the column “%(column)s” appears twice.", row=str(number), column=header[places[0][1]]
             )
+    if any(SCALED.search(fold(header[layout[role]])) for role in MONEY if role in layout):
+        raise BadFile("Figures must be in single đồng and shares.")
     if Role.DEBIT in layout and Role.CREDIT in layout:
         layout.pop(Role.AMOUNT, None)
     return layout

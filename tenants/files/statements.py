@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from tenants.files.limits import BadFile
 from tenants.files.sheets import Rows, read_sheets
-from tenants.files.statement_labels import DATES, MONEY, Layout, Role, find_layout, signature
+from tenants.files.statement_labels import DATES, MONEY, Layout, Role, find_layout, signature, with_subheader
 from tenants.files.table import Row, require_within
 from tenants.rules.notation import fold
 from tenants.rules.reading import read_amount, read_day, read_instant
@@ -22,16 +22,22 @@ _WHEN = re.compile(
 )
 _FIGURE = re.compile(r"[-+−(]? ?(?:vnd ?|₫ ?)?\d[\d., ]*(?:e[+-]?\d+)?(?:[a-zđ₫ ]{0,5}|\)|-)|#.*", re.IGNORECASE)
 _ACCOUNT = re.compile(
-    r"(so tai khoan|tai khoan|so tk|account (no|number))\b(?! doi ung)\D{0,40}(?P<number>\d[\d.-]{4,})"
+    r"(so tai khoan|tai khoan|so tk|stk|account (no|number))\b(?! doi ung)\D{0,40}(?P<number>\d[\d.-]{4,})"
 )
 _STATED = {
-    "debits": re.compile(r"tong .*\b(no|rut ra)\b|total debit"),
-    "credits": re.compile(r"tong .*\b(co|gui vao)\b|total credit"),
+    "debits": re.compile(r"tong (?!so (giao dich|luong|gd)).*\b(no|rut ra)\b|total debit"),
+    "credits": re.compile(r"tong (?!so (giao dich|luong|gd)).*\b(co|gui vao)\b|total credit"),
     "opening": re.compile(r"(so )?du dau|opening balance"),
     "closing": re.compile(r"(so )?du cuoi|closing balance"),
 }
-_DATED_SUMMARY = re.compile(r"(tong cong|tong|cong phat sinh|(so )?du (dau|cuoi))( ky| ngay)?:?")
-_TOTAL = re.compile(r"(tong|cong|total)\b(?! cong ty| ty)")
+_DATED_SUMMARY = re.compile(r"(tong cong|cong phat sinh|(so )?du (dau|cuoi))( ky| ngay)?:?")
+# A whole caption: Tống Văn An and a Công đoàn are payers.
+_TOTAL = re.compile(
+    r"(tong|cong|total)([\W\d]+(tong|cong|so|tien|phat|sinh|trong|ky|giao|dich|ngay|trang|total|amount|vnd))*[\W\d]*"
+)
+_SUBTOTAL = re.compile(r"\b(ngay|trang)\b")
+_CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
+_IN, _OUT = {"+", "co", "ghi co", "c", "cr", "credit"}, {"-", "−", "–", "no", "ghi no", "d", "dr", "debit"}
 
 
 class UnknownLayout(BadFile):
@@ -109,22 +115,28 @@ def _read_sheet(sheet: Rows, saved: Mapping[str, Layout]) -> list[Section]:
     for number, cells in enumerate(sheet, 1):
         section = sections[-1]
         row = Row(number, {role: cells[at] if at < len(cells) else "" for role, at in layout.items()}, headers)
-        if _is_dated(row) and (line := _read_line(row, section)):
+        below = sheet[number] if number < len(sheet) else []
+        if _is_dated(row) and (line := _read_line(row, section, cells)):
             require_within(number, cells, width)
             section.lines.append(line)
         elif not any(cells):
             continue
-        elif found := (saved and saved.get(signature(cells))) or find_layout(number, cells):
+        elif found := (saved and saved.get(signature(cells))) or find_layout(number, with_subheader(cells, below)):
             if not layout or number > header_number + 1:  # else it repeats the header in English
+                cells = list(with_subheader(cells, below))
                 layout, headers = found, {role: cells[at] for role, at in found.items()}
                 header_number, width = number, len(cells)
-        elif account := _account_in(cells):
-            if section.lines and account != section.account:
+        elif (account := _account_in(cells)) and not (_has_money(row) and _account_in([row.cells[Role.MEMO]])):
+            if (section.lines or section.account) and account != section.account:
                 sections.append(Section())
             sections[-1].account = account
-        elif not _note_totals(section, cells, sheet[number] if number < len(sheet) else [], row) and layout:
+        elif not _note_totals(section, cells, below, row) and layout:
             _pass_over(section, row, cells)
     return sections if layout else []
+
+
+def _has_money(row: Row) -> bool:
+    return any(_FIGURE.fullmatch(row.cells.get(role, "")) for role in MONEY)
 
 
 def _is_dated(row: Row) -> bool:
@@ -153,7 +165,7 @@ def read_signed(text: str) -> int:
     return -read_amount(negative[negative.lastindex or 0]) if negative else read_amount(text.removeprefix("+"))
 
 
-def _read_line(row: Row, section: Section) -> Line | None:
+def _read_line(row: Row, section: Section, cells: Sequence[str]) -> Line | None:
     debit, credit, amount, fee, tax = (row.read(role, read_signed, 0) for role in MONEY)
     if not (debit or credit or amount or fee or tax):
         return None
@@ -165,12 +177,17 @@ def _read_line(row: Row, section: Section) -> Line | None:
         raise row.fault(Role.DEBIT, Refused("Other debits have the opposite sign, so this may be money in or out."))
     if debit:
         section.debits_are_negative = debit < 0
-    if Role.SIGN in row.cells:
-        if row.cells[Role.SIGN] not in ("+", "-", "−", "–"):
-            raise row.fault(Role.SIGN, Refused("Choose one of: %(choices)s.", choices="+, -"))
-        amount = abs(amount) if row.cells[Role.SIGN] == "+" else -abs(amount)
+    if amount and Role.SIGN in row.cells:
+        if (sign := fold(row.cells[Role.SIGN])) not in _IN | _OUT:
+            raise row.fault(Role.SIGN, Refused("Choose one of: %(choices)s.", choices="+, -, Có, Nợ"))
+        amount = abs(amount) if sign in _IN else -abs(amount)
+    elif amount and any(text.lower() in ("nợ", "ghi nợ", "ghi no", "d", "dr", "debit") for text in cells):
+        amount = -abs(amount)  # the direction, under a label that we do not know
 
-    dates = [when for role in DATES if (when := row.read(role, _read_when, None))]
+    dated = (role for role in DATES if not _CLOCK.fullmatch(row.cells.get(role, "")))
+    dates = [when for role in dated if (when := row.read(role, _read_when, None))]
+    if (clock := next(filter(_CLOCK.fullmatch, cells), "")) and len({when[0] for when in dates}) == 1:
+        dates.append(Row(row.number, {"time": f"{dates[0][0]} {clock}"}, {}).read("time", _read_when, dates[0]))
     day, _, document = dates[0]
     charges = abs(fee) + abs(tax)
     return Line(
@@ -203,16 +220,16 @@ def _note_totals(section: Section, cells: Sequence[str], below: Sequence[str], r
             if figure := next(filter(_FIGURE.fullmatch, (beside, under)), ""):
                 section.stated.setdefault(key, Row(0, {key: figure}, {}).read(key, read_signed, 0))
             noted = True
-    if not noted and any(_TOTAL.match(fold(text)) for text in cells):
+    if not noted and (caption := next(filter(_TOTAL.fullmatch, map(fold, cells)), "")):
         for role, key in ((Role.DEBIT, "debits"), (Role.CREDIT, "credits")):
-            if _FIGURE.fullmatch(row.cells.get(role, "")):
+            if _FIGURE.fullmatch(row.cells.get(role, "")) and not _SUBTOTAL.search(caption):
                 section.stated[key] = row.read(role, read_signed, 0)
         return True
     return noted
 
 
 def _pass_over(section: Section, row: Row, cells: Sequence[str]) -> None:
-    if not _is_dated(row) and any(_FIGURE.fullmatch(row.cells.get(role, "")) for role in MONEY):
+    if not _is_dated(row) and _has_money(row):
         role = next(role for role in DATES if role in row.cells)
         raise row.fault(role, Refused("The row has an amount but no readable date."))
     text = " | ".join(filter(None, cells))[:200]

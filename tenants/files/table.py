@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 _HEADER_WITHIN_ROWS = 100
 _TOTAL = re.compile(r"(tong|tong cong|tong so|tong tien|cong|total|totals|grand total|sum)( ?/.*)?:?")
-_SCALED = re.compile(r"[(/].*(\b(nghin|ngan|trieu|ty|thousands?|millions?|usd)\b|000)")
+SCALED = re.compile(r"[(/].*(\b(nghin|ngan|trieu|ty|thousands?|millions?|usd)\b|000)")
 _SIGN_OFF = re.compile(
     r"\b(nguoi lap|lap bieu|ke toan|giam doc|truong ban|kiem soat|xac nhan|ky ten|ghi ro ho ten|ghi chu"
     r"|ngay \S+ thang|prepared by|approved by|signature)\b"
@@ -157,7 +157,7 @@ def _check_header(number: int, cells: list[str], found: Mapping[str, list[int]])
         header = Row(number, {key: cells[places[-1]]}, {key: key})
         if len(places) > 1:
             raise header.fault(key, Refused("The column appears twice."))
-        if _SCALED.search(fold(header.cells[key])):
+        if SCALED.search(fold(header.cells[key])):
             raise header.fault(key, Refused("Figures must be in single đồng and shares."))
 
 

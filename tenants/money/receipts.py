@@ -21,7 +21,7 @@ from tenants.registrations.models import Registration
 from tenants.rules.notation import LARGEST, local_day
 from tenants.rules.refusal import Refused, require_past, require_whole
 from tenants.rules.timetable import Milestone
-from tenants.rules.transfers import bare
+from tenants.rules.transfers import BOOKING_LAG, bare
 
 DEADLINES = {Posting.DEPOSIT: Milestone.DEPOSIT_DUE, Posting.PAYMENT: Milestone.PAYMENT_DUE}
 RETURNS = {Posting.DEPOSIT: Posting.DEPOSIT_RETURN, Posting.PAYMENT: Posting.PAYMENT_RETURN}
@@ -62,12 +62,15 @@ def receive(
 
 
 def _require_not_booked(scope: Scope, registration: Registration, receipt: Receipt) -> None:
-    like = standing(registration.auction, *DEADLINES).filter_by(
-        registration_id=registration.id, amount=receipt.amount, from_bank=True
-    )
-    if any(local_day(entry.value_at) == local_day(receipt.received_at) for entry in scope.session.scalars(like)):
+    reported = standing(registration.auction, *DEADLINES).filter_by(registration_id=registration.id, from_bank=True)
+    near = [
+        entry.amount
+        for entry in scope.session.scalars(reported)
+        if abs(local_day(entry.value_at) - local_day(receipt.received_at)) <= BOOKING_LAG
+    ]
+    if receipt.amount in (*near, sum(near)):
         raise Refused(
-            "The bank has already reported this amount on this day. Tick the box if this is another transfer.",
+            "The bank has already reported this amount at about this date. Tick the box if this is another transfer.",
             "another",
         )
 

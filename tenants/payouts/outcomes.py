@@ -12,6 +12,7 @@ from tenants.money.ledger import Item, post_all, reverse, standing
 from tenants.money.models import Posting
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify, seller_of
+from tenants.payouts.batches import ORDERS
 from tenants.payouts.models import Fate, Payout, Purpose
 from tenants.registrations.register import unused_codes
 from tenants.rules.notation import local_day
@@ -79,11 +80,22 @@ def bounce(scope: Scope, payout: Payout, reason: str) -> None:
     record(scope, Event.PAYOUT_BOUNCED, auction.id, name=payout.payee, amount=payout.amount, reason=reason)
 
 
-def list_return(scope: Scope, auction: Auction, amount: int, payee: str, bank: str, account: str) -> None:
+def reorder(scope: Scope, payout: Payout) -> None:
+    """It was marked as failed, but the bank paid it. If it has since been paid again, the books show the debt."""
+    assert payout.batch
+    if payout.batch.purpose is Purpose.REFUNDS and not payout.registration_id:
+        raise Refused("This return was listed again. Recover one of the two from the payee, and set both lines aside.")
+    payout.fate = Fate.ORDERED
+    order = (payout.registration_id, ORDERS[payout.batch.purpose], payout.amount, {"payout_code": payout.code})
+    post_all(scope, payout.auction, [order])
+
+
+def list_return(scope: Scope, auction: Auction, amount: int, payee: str, bank: str, account: str) -> Payout:
     """A stranger's money has no registration to gather it from, so it is listed directly."""
     payout = Payout(auction_id=auction.id, code=unused_codes(scope, Payout.code, PAYOUT_PREFIX, 1)[0], amount=amount)
     _address(payout, payee, bank, account)
     scope.session.add(payout)
+    return payout
 
 
 def readdress_return(scope: Scope, payout: Payout, payee: str, bank: str, account: str) -> None:

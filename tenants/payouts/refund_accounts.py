@@ -10,7 +10,7 @@ from tenants.audit.trail import record
 from tenants.firms.scope import Scope
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify
-from tenants.payouts.models import AccountChange
+from tenants.payouts.models import AccountChange, Fate, Payout
 from tenants.registrations.models import Registration
 from tenants.rules.refusal import Refused, require_text
 
@@ -49,6 +49,9 @@ def decide_account(scope: Scope, auction: Auction, change_id: int, approve: bool
     registration = change.registration
     if approve:
         scope.require_second_person(change.proposed_by_id)
+        ordered = sa.select(Payout.code).filter_by(registration_id=registration.id, fate=Fate.ORDERED)
+        if code := scope.session.scalar(ordered):
+            raise Refused("Transfer %(code)s is ordered to the old account. Mark it paid or failed first.", code=code)
         facts = {
             "code": registration.code,
             "before": registration.refund_account,

@@ -136,6 +136,8 @@ def correct_details(scope: Scope, registration: Registration, application: Appli
     application = replace(
         application, refund_bank=registration.refund_bank, refund_account=registration.refund_account
     ).checked()
+    if not application.person.numbers <= registration.investor.numbers:
+        _refuse_barred(barred_persons(scope, auction), replace(application, namesake="different"), None)
     before = (registration.foreign, bool(registration.missing_papers))
     Register(scope, [application.person]).overwrite(registration.investor, application.person)
     application.fill(registration)

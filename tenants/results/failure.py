@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 from tenants.auctions.models import Auction, State, Work
-from tenants.auctions.schedule import plan, schedule
+from tenants.auctions.prepare import pending_amendment
+from tenants.auctions.schedule import LOOK_AGAIN, plan, schedule
 from tenants.auctions.states import Move, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
+from tenants.money.bank_lines import timely_money_waiting
 from tenants.money.deposits import entrants
 from tenants.results.matching import new_result, store_outcome
 from tenants.results.publish import publish
@@ -24,7 +26,7 @@ def close_registration(scope: Scope, auction: Auction) -> None:
 
 
 def check_conditions(scope: Scope, auction: Auction) -> None:
-    """While a deposit that is not yet keyed could still save the auction, it waits for the accountant."""
+    """It waits while a deposit that is not yet booked, or a postponement, could still save the auction."""
     if auction.state is not State.CLOSED:
         return
     rulebook = auction.terms.rulebook
@@ -34,7 +36,12 @@ def check_conditions(scope: Scope, auction: Auction) -> None:
     if not auction.deposits_confirmed_at and scope.now < grace_ends:
         entries = [replace(entry, deposit=LARGEST) for entry in entries]
         schedule(scope, auction, Work.CHECK_CONDITIONS, grace_ends)
-    if why_failed(rulebook, [entry for entry in entries if not why_ineligible(rulebook, entry)]):
-        result = new_result(scope, auction)
-        store_outcome(scope, auction, result, book)
-        publish(scope, auction, result)
+    if not why_failed(rulebook, [entry for entry in entries if not why_ineligible(rulebook, entry)]):
+        return
+    may_be_postponed = pending_amendment(scope, auction) and scope.now < auction.terms.timetable.opening
+    if may_be_postponed or timely_money_waiting(scope, auction, Milestone.DEPOSIT_DUE):
+        schedule(scope, auction, Work.CHECK_CONDITIONS, scope.now + LOOK_AGAIN)
+        return
+    result = new_result(scope, auction)
+    store_outcome(scope, auction, result, book)
+    publish(scope, auction, result)

@@ -3,11 +3,13 @@
 import re
 import secrets
 from binascii import crc_hqx
+from datetime import timedelta
 
 from stdnum.iso7064 import mod_37_36
 
 from tenants.rules.notation import fold
 
+BOOKING_LAG = timedelta(days=4)  # a transfer on the eve of a long weekend is booked after it
 PAYMENT_PREFIX, PAYOUT_PREFIX = "DG", "HT"
 _ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # nothing that is misread as another character
 _BODY = 7

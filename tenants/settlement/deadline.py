@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import sqlalchemy as sa
 
-from tenants.auctions.models import Auction, State
-from tenants.auctions.schedule import issue_documents, plan
+from tenants.auctions.models import Auction, State, Work
+from tenants.auctions.schedule import LOOK_AGAIN, issue_documents, plan, schedule
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.files.fingerprints import payments_digest
 from tenants.firms.scope import Scope
 from tenants.money.balances import total_balance
+from tenants.money.bank_lines import timely_money_waiting
 from tenants.money.deposits import require_passed
 from tenants.money.ledger import restate, standing
 from tenants.money.models import LedgerEntry, Posting
@@ -55,6 +56,9 @@ def enforce_payment(scope: Scope, auction: Auction) -> None:
     if auction.state is not State.PAYMENT:
         return
     require_passed(scope, auction, Milestone.PAYMENT_DUE)
+    if timely_money_waiting(scope, auction, Milestone.PAYMENT_DUE):
+        schedule(scope, auction, Work.ENFORCE_PAYMENT, scope.now + LOOK_AGAIN)
+        return
     result = published_result(scope, auction)
     assert result
     concerned = [p for p in positions(scope, auction) if p.line and (p.line.won or p.paid or p.recovered)]

@@ -3,6 +3,7 @@
 import email
 import email.policy
 import os
+import re
 import subprocess
 import sys
 import time
@@ -39,8 +40,19 @@ class Demo:
     environment: dict
 
     @property
+    def owner_url(self):
+        return self.environment.get("DATABASE_URL") or running_postgres_url(self.data)
+
+    @property
     def database_url(self):
-        return confined_url(self.environment.get("DATABASE_URL") or running_postgres_url(self.data))
+        return confined_url(self.owner_url)
+
+    @property
+    def redis_url(self):
+        if "REDIS_URL" in self.environment:
+            return self.environment["REDIS_URL"]
+        listing = subprocess.check_output(["ps", "-A", "-ww", "-o", "ppid=,args="], text=True)
+        return "unix://" + re.search(rf"(?m)^ *{self.process.pid} .*?[ :](/\S+/redis.sock)", listing)[1]
 
     def daugia(self, *arguments):
         return daugia(*arguments, "--data", self.data, environment=self.environment)
@@ -49,9 +61,12 @@ class Demo:
         raw = (path.read_bytes() for path in sorted((self.data / "inbox/new").iterdir(), key=os.path.getmtime))
         return [email.message_from_bytes(m, policy=email.policy.default) for m in raw if f"To: {to}".encode() in m]
 
-    def wait_for_mail(self, to, subject):
-        found = eventually(lambda: [message for message in self.mail(to) if subject in message["Subject"]])
-        return found[-1].get_body(("plain",)).get_content()
+    def wait_for_mail(self, to, subject, after=0, containing=""):
+        def texts():
+            wanted = (message for message in self.mail(to)[after:] if subject in message["Subject"])
+            return [text for one in wanted if containing in (text := one.get_body(("plain",)).get_content())]
+
+        return eventually(texts)[-1]
 
 
 @contextmanager

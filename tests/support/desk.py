@@ -16,8 +16,7 @@ from tenants.ballots.keying import Reading, key_ballot, recount
 from tenants.ballots.models import Channel, Subject, Verdict
 from tenants.ballots.opening import conditions, open_auction
 from tenants.ballots.rulings import Ruling, open_matters, refer, rule
-from tenants.banking.lines import account_of, waiting_lines
-from tenants.banking.models import BankLine
+from tenants.banking.lines import account_of
 from tenants.banking.queue import reverse_receipt
 from tenants.banking.statements import book_statement
 from tenants.database.clock import move_clock
@@ -28,6 +27,7 @@ from tenants.files.bid_book import read_book, read_rulebook
 from tenants.firms.files import find_upload, store_upload
 from tenants.firms.scope import Actor, enter, find_firm
 from tenants.firms.staff import add_user, list_staff
+from tenants.money.bank_lines import BankLine, waiting_lines
 from tenants.money.deposits import record_deposit
 from tenants.money.models import LedgerEntry
 from tenants.money.receipts import Receipt

@@ -140,6 +140,42 @@ def test_a_foreigners_line_is_booked_only_if_it_shows_their_account(desk):
     assert ([line.doubt for line in desk.queue()], desk.position(3).deposit) == (["foreign_account"], 200)
 
 
+def test_a_reference_that_excel_rewrote_is_the_same_and_another_one_is_a_doubt(desk):
+    for reference in ("0012345678901234", "12345678901234", "1.23457E+13", "5078-1"):
+        desk.book((600_000, desk.code(1), desk.now, reference))
+    assert (deposits(desk), [line.doubt for line in desk.queue()]) == ([600_000, 0], ["maybe_known"])
+
+
+def test_keyed_money_that_the_bank_reports_in_parts_is_not_doubled(desk):
+    desk.deposit(1, 600_000)
+    desk.book(*((amount, desk.code(number)) for number in (1, 2) for amount in (400_000, 200_000)))
+    with pytest.raises(Refused, match="already reported"):
+        desk.deposit(2, 600_000, at=desk.now - 24 * HOUR)
+    assert (deposits(desk), len(desk.queue())) == ([600_000, 600_000], 2)
+
+
+def test_no_deadline_is_enforced_while_timely_money_waits_in_the_queue(desk):
+    desk.book((1_200_000, "nop coc"))
+    desk.work_at(desk.terms.timetable.opening)
+    with pytest.raises(Refused, match="waiting in the queue"):
+        desk.open()
+    for number in (1, 2):
+        desk.deal_with(*desk.queue(), queue.assign, 600_000, number=number)
+    desk.work_at(desk.now + HOUR)
+    assert desk.state == "closed"
+
+
+def test_a_return_can_be_withdrawn_until_its_batch_is_prepared(desk):
+    desk.book((600_000, "nop coc"))
+    (line,) = desk.queue()
+    desk.do("accountant", lambda s, a: queue.return_to_sender(s, s.session.merge(line), a, 600_000, "Ai", "Thử", "01"))
+    desk.work()
+    desk.deal_with(line, queue.take_back)
+    desk.deal_with(line, queue.assign, 600_000, number=1)
+    desk.work()
+    assert (deposits(desk), desk.payouts()) == ([600_000, 0], [])
+
+
 class TestSePay:
     @pytest.fixture
     def notify(self, app, desk):
@@ -171,3 +207,10 @@ class TestSePay:
         assert deposits(desk) == [200_000, 0]
         notify(3)
         assert deposits(desk) == [300_000, 0]
+
+    def test_days_later_only_the_reference_proves_that_it_is_the_same_transfer(self, desk, notify):
+        notify(1)
+        notify(2, content=desk.code(2))
+        desk.go_to(desk.now + 9 * 24 * HOUR)
+        desk.book((100_000, desk.code(1), desk.now, "N1"), (100_000, desk.code(2), desk.now, "FT2"))
+        assert (deposits(desk), [line.doubt for line in desk.queue()]) == ([100_000, 100_000], ["maybe_known"])

@@ -15,7 +15,11 @@ from tenants.files.statement_labels import Role
 from tenants.firms.files import store_upload
 from tenants.migrations.upgrade import full_metadata
 from tenants.payouts.refund_accounts import propose_account
+from tenants.portal.applications import apply
+from tenants.portal.sellers import grant
+from tenants.registrations.application import Application
 from tenants.registrations.barred import bar
+from tenants.registrations.investors import Person
 from tenants.registrations.register import attach
 from tenants.rules.refusal import Refused
 from tests.support.desk import Desk
@@ -37,6 +41,9 @@ def fill_remaining_tables(desk):
     desk.do("clerk", lambda scope, _: store_upload(scope, "investors", "a.csv", b"a,b"))
     desk.do_for(1, "clerk", propose_account, "Thử", "001", "Đơn")
     desk.do("admin", lambda scope, _: issue_key(scope))
+    desk.do("admin", grant, "Người Bán Thử", "ban@thu.example")
+    person = Person(name="Người Thử Mới", identity_number="000000900777", address="Phố Thử", email="moi@thu.example")
+    desk.do("clerk", apply, Application(person=person), desk.terms.rulebook.min_shares, [SCAN], True)
     desk.do(
         "admin", lambda scope, _: save_layout(scope, ["a", "b", "c"], {Role.BOOKED: 0, Role.MEMO: 1, Role.AMOUNT: 2})
     )

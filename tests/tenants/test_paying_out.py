@@ -9,6 +9,7 @@ from tenants.files.sheets import read_sheets
 from tenants.payouts.batches import approve_batch, bulk_transfer_file, prepare_batch, send_batch_back
 from tenants.payouts.gather import batches_of
 from tenants.payouts.models import AccountChange
+from tenants.payouts.outcomes import bounce
 from tenants.payouts.refund_accounts import decide_account, propose_account
 from tenants.rules.refusal import Refused
 from tests.support.desk import Desk, M
@@ -128,3 +129,29 @@ def test_an_auction_is_archived_only_with_every_dong_explained(desk):
     assert (total.money_in, total.forfeited, total.refund_paid) == (1_477_000, 1_000_000, 477_000)
     desk.pay(1, 1_000)
     assert desk.do("auditor", lambda _, auction: auction.archived_at) is None
+
+
+def test_a_transfer_marked_as_failed_that_the_bank_paid_is_not_paid_again(desk):
+    desk.up_to_payment()
+    desk.order()
+    with pytest.raises(Refused, match="old account"):
+        change_account(desk, "committee")
+    (payout,) = desk.payouts(amount=200_000)
+    desk.book((150, "lai"))
+    with pytest.raises(Refused, match="more than this line"):
+        desk.deal_with(*desk.queue(), queue.assign_to_transfers, payout.code)
+    desk.do("accountant", lambda scope, _: bounce(scope, scope.session.merge(payout), "Ngân hàng báo lỗi"))
+    desk.book((-200_000, payout.code))
+    assert desk.queue()[-1].doubt == "bounced"
+    desk.deal_with(desk.queue()[-1], queue.assign_to_transfers, payout.code)
+    assert refund(desk, 3) == (0, 0, 200_000)
+
+
+def test_a_winner_is_not_forfeited_while_their_payment_waits_in_the_queue(desk):
+    desk.up_to_payment()
+    desk.book((6_600_000, "tien mua"))
+    desk.settle()
+    assert desk.state == "payment"
+    desk.deal_with(*desk.queue(), queue.assign, 6_600_000, number=1)
+    desk.work_at(desk.now + timedelta(minutes=1))
+    assert (desk.state, desk.position(1).balance.proceeds) == ("settled", 7_200_000)

@@ -33,12 +33,21 @@ IDS = {
     "statement_id": "SELECT f.id FROM files f JOIN auctions a USING (firm_id) WHERE a.id = %s "
     "AND media_type = 'upload/statement'",
     "line_id": "SELECT b.id FROM bank_lines b JOIN auctions a USING (firm_id) WHERE a.id = %s",
+    "application_id": "SELECT id FROM online_applications WHERE auction_id = %s",
+    "user_id": "SELECT user_id FROM seller_access WHERE auction_id = %s",
     "batch_id": "SELECT id FROM batches WHERE auction_id = %s",
     "payout_id": "SELECT id FROM payouts WHERE auction_id = %s",
     "change_id": "SELECT c.id FROM account_changes c JOIN registrations r ON r.id = registration_id "
     "WHERE auction_id = %s",
 }
-NAMES = {"name": "posted", "template": "regulation", "sheet": "investors", "firm_sheet": "register"}
+NAMES = {
+    "token": "none",
+    "registration_id": 1,
+    "name": "posted",
+    "template": "regulation",
+    "sheet": "investors",
+    "firm_sheet": "register",
+}
 
 
 @pytest.fixture
@@ -68,7 +77,9 @@ def request(visitor, rule, method, values, token):
 
 def with_every_role(owner, desk):
     actor = desk.staff["admin"]
-    owner.execute("UPDATE users SET roles = '{administrator,clerk,accountant,committee}' WHERE id = %s", [actor.id])
+    owner.execute(
+        "UPDATE users SET roles = '{administrator,clerk,accountant,committee,seller}' WHERE id = %s", [actor.id]
+    )
     return actor
 
 
@@ -100,7 +111,7 @@ def test_no_route_lets_one_firm_read_or_change_another(app, engine, owner, desk)
             response = request(intruder, rule, method, theirs, token)
             assert (response.status_code, response.location[:10]) == (302, "/ivs/login"), rule
         # Under the intruder's own firm, each of the other's names and ids finds nothing.
-        for name in rule.arguments & {"slug", *IDS}:
+        for name in rule.arguments & {"slug", *IDS} if "/me/" not in rule.rule else ():
             assert request(intruder, rule, method, own | {name: theirs[name]}, token).status_code == 404, (rule, name)
     assert "Seatecco" not in intruder.page("/phugia/staff/").text
     assert contents(owner, desk.firm) == before

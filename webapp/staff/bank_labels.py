@@ -2,8 +2,8 @@
 
 from flask_babel import lazy_gettext as _l
 
-from tenants.banking.models import Doubt
 from tenants.files.statement_labels import Role
+from tenants.money.bank_lines import Doubt
 from tenants.payouts.models import Fate, Purpose, Stage
 from webapp.staff import staff
 
@@ -13,6 +13,8 @@ DOUBTS = {
     Doubt.OTHER_ACCOUNT: _l("The code belongs to an auction with another account"),
     Doubt.NO_TIME: _l("It came on the day of a deadline, with no time"),
     Doubt.MAYBE_KEYED: _l("It looks like money already keyed by hand"),
+    Doubt.MAYBE_KNOWN: _l("The bank may have reported this already. If so, set it aside"),
+    Doubt.BOUNCED: _l("The bank paid a transfer that is marked as failed"),
     Doubt.FOREIGN_ACCOUNT: _l("It is not shown to come from the foreigner's own account"),
     Doubt.OTHER_AMOUNT: _l("The amount differs from the transfer that we ordered"),
     Doubt.REFUSED: _l("Its date does not fit the auction's stage"),

@@ -11,10 +11,11 @@ from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.prepare import find_auction
 from tenants.banking import queue
-from tenants.banking.lines import auctions_by_account, waiting_lines
-from tenants.banking.models import BankLine, Use
+from tenants.banking.lines import auctions_by_account
+from tenants.banking.models import Use
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
+from tenants.money.bank_lines import BankLine, waiting_lines
 from tenants.money.models import Posting
 from tenants.registrations.models import Registration
 from tenants.rules.refusal import Refused

@@ -81,7 +81,9 @@ def preview_statement(scope: Scope, statement_id: int) -> ResponseReturnValue:
 @needs(Permission.HANDLE_MONEY)
 def map_statement(scope: Scope, statement_id: int) -> ResponseReturnValue:
     file = found(scope, find_upload(PURPOSE, statement_id))
-    rows = next(filter(None, read_sheets(file.content, chosen_font())), [[""]])[:MAPPED_ROWS]
+    rows = (
+        max(read_sheets(file.content, chosen_font()), key=lambda sheet: sum(map(len, sheet)), default=[]) or [[""]]
+    )[:MAPPED_ROWS]
     letters = [xl_col_to_name(place) for place in range(min(max(map(len, rows)), MAPPED_COLUMNS))]
     columns = {"": "–", **{str(place): letter for place, letter in enumerate(letters)}}
     fullest = max(range(len(rows)), key=lambda index: sum(map(bool, rows[index])))

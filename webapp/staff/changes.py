@@ -6,7 +6,7 @@ from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.models import Auction
-from tenants.auctions.prepare import timetable_warnings
+from tenants.auctions.prepare import pending_amendment, timetable_warnings
 from tenants.changes import amendments
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
@@ -67,7 +67,7 @@ def cancel(scope: Scope, auction: Auction) -> ResponseReturnValue:
 @staff.route(f"{AUCTION}/terms/decide", methods=["GET", "POST"])
 @needs(Permission.DECIDE)
 def decide_amendment(scope: Scope, auction: Auction) -> ResponseReturnValue:
-    proposal = amendments.pending_amendment(scope, auction)
+    proposal = pending_amendment(scope, auction)
     if proposal is None:
         return redirect(url_for("staff.terms"), 303)
     form = DecisionForm(version=proposal.version)

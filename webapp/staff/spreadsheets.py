@@ -15,11 +15,11 @@ from tenants.auctions.prepare import list_auctions
 from tenants.audit.models import AuditEvent
 from tenants.ballots.issue import ballots_of
 from tenants.ballots.rulings import matters_of
-from tenants.banking.models import BankLine
 from tenants.documents.issue import documents_of
 from tenants.files.spreadsheet import write_workbook
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
+from tenants.money.bank_lines import BankLine
 from tenants.money.models import LedgerEntry
 from tenants.notices.models import Notice
 from tenants.payouts.models import Payout

@@ -20,7 +20,7 @@ from tenants.documents.paper import (
 from tenants.money.balances import Balance, balance_of
 from tenants.money.models import DEBIT_AND_CREDIT, Account, LedgerEntry, Posting
 from tenants.payouts.batches import transfer_memo
-from tenants.payouts.models import Payout
+from tenants.payouts.models import Fate, Payout
 from tenants.rules.notation import instant
 from tenants.rules.timetable import Milestone
 
@@ -106,7 +106,9 @@ def reconciliation(paper: Paper) -> list[Block]:
 
 def payment_instruction(paper: Paper) -> list[Block]:
     about = paper.terms.particulars
-    payouts = paper.scope.session.scalars(sa.select(Payout).filter_by(batch_id=paper.item).order_by(Payout.id)).all()
+    payouts = paper.scope.session.scalars(
+        sa.select(Payout).filter_by(batch_id=paper.item, fate=Fate.ORDERED).order_by(Payout.id)
+    ).all()
     rows = [
         (str(place), p.payee, f"{p.account}\n{p.bank}" if p.account else "Nhận tiền mặt", p.amount, transfer_memo(p))
         for place, p in enumerate(payouts, 1)

@@ -126,3 +126,41 @@ def test_stacked_accounts_are_kept_apart():
 def test_what_is_ambiguous_is_refused_by_row_and_column(row, message):
     with pytest.raises(BadFile, match=message):
         read(f"{LAYOUTS['bidv']}\n{row}")
+
+
+PLAIN = "Ngày;Số tiền;Nội dung\n01/10/2026;100;a\n"
+SPANNED = "<tr><td rowspan=2>Ngày<td rowspan=2>Mô tả<td colspan=2>Số tiền<tr><td>Ghi nợ<td>Ghi có"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ngày;Số tiền;D/C;Nội dung\n01/10/2026;100;D;a\n01/10/2026;200;C;b",
+        "Ngày;Loại giao dịch;Số tiền;Nội dung\n01/10/2026;Ghi nợ;100;a\n01/10/2026;Ghi có;200;Tong",
+        "Ngày;Nội dung;Số tiền;\n;;Nợ;Có\n01/10/2026;a;100;\n01/10/2026;b;;200",
+        f"<table>{SPANNED}<tr><td>01/10/2026<td>a<td>100<td><tr><td>01/10/2026<td>b<td><td>200</table>",
+        "Tổng số giao dịch ghi có;1\nNgày;Nợ;Có;Nội dung\n01/10/2026;100;;a\nCộng ngày 01/10;100;0;\n02/10/2026;;200;b",
+    ],
+)
+def test_money_out_is_never_read_as_money_in(text):
+    (section,) = read_statement(text.encode())
+    assert ([line.amount for line in section.lines], section.discrepancies()) == ([-100, 200], [])
+
+
+@pytest.mark.parametrize(
+    ("text", "why"),
+    [
+        (f"{PLAIN};600000;TONG VAN AN nop coc", "no readable date"),
+        (f"{PLAIN};600000;Tai khoan 0123456789 nop coc", "no readable date"),
+        (PLAIN.replace("Số tiền", "Số tiền (nghìn đồng)"), "single đồng"),
+    ],
+)
+def test_money_is_never_dropped_or_rescaled_in_silence(text, why):
+    with pytest.raises(BadFile, match=why):
+        read_statement(text.encode())
+
+
+def test_a_time_may_have_a_column_of_its_own_and_each_account_its_own_section():
+    table = "Ngày giao dịch;Thời gian giao dịch;Nợ;Có;Nội dung\n01/10/2026;10:00:00;;500;a\n"
+    empty, full = read_statement(f"STK: 111111\nSố dư đầu kỳ;5\nSTK: 222222\n{table}".encode())
+    assert (empty.stated, full.stated, full.account, full.lines[0].at.hour) == ({"opening": 5}, {}, "222222", 10)

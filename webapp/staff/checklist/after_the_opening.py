@@ -10,8 +10,8 @@ from tenants.auctions.schedule import refund_warning_at
 from tenants.auctions.states import CALLED_OFF
 from tenants.ballots.count import progress
 from tenants.ballots.rulings import open_matters
-from tenants.banking.reconciliation import count_waiting, lines_waiting_for
 from tenants.money.balances import balances, total_balance
+from tenants.money.bank_lines import count_waiting, lines_waiting_for
 from tenants.money.refunds import unpaid_result_refunds
 from tenants.notices.models import Delivery, Notice
 from tenants.payouts.gather import batches_of
@@ -75,7 +75,7 @@ def settling(facts: Facts) -> Iterator[Step]:
     decided = called_off or auction.result_version is not None
     if auction.state is S.FAILED:
         yield facts.duty(Duty.FAILURE_REPORTED, due=facts.at(M.FAILURE_NOTICE_DUE))
-    if waiting := count_waiting(scope, lines_waiting_for(auction)):
+    if waiting := count_waiting(scope, lines_waiting_for(scope, auction)):
         detail = _("%(count)s bank lines are still waiting in the queue.", count=number(waiting))
         yield Step(_("Clear the bank queue"), "staff.bank", detail=detail, urgent=True)
     unsent = (Notice.auction_id == auction.id, Notice.state.in_((Delivery.QUEUED, *FOR_THE_POST)))

@@ -7,9 +7,8 @@ from flask_babel import gettext as _
 from tenants.auctions.committee import committee_gap
 from tenants.auctions.duties import BEFORE_PUBLISHING, PRESS
 from tenants.auctions.models import Duty, State
-from tenants.auctions.prepare import publishing_obstacle, timetable_warnings
+from tenants.auctions.prepare import pending_amendment, publishing_obstacle, timetable_warnings
 from tenants.ballots.key_holders import key_of
-from tenants.changes.amendments import pending_amendment
 from tenants.portal.applications import awaiting_review
 from tenants.rules.notation import number
 from tenants.rules.timetable import Milestone

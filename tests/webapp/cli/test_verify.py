@@ -1,0 +1,73 @@
+import json
+
+from tenants.documents.dossier import dossier
+from tenants.files.bid_book import read_book, read_rulebook
+from tenants.files.verification import Verification
+from tenants.rules.outcome import determine
+from tenants.rules.sealing import fingerprint
+from tests.support.demo import daugia
+from tests.support.online import announce_online, bid, open_with
+
+
+def forged(files, name, old, new):
+    """As a careful forger would: the result is computed again, and the manifest made to fit."""
+    assert old in files[name]
+    files = files | {name: files[name].replace(old, new, 1)}
+    if name != "result.json":
+        rulebook = read_rulebook(files["rulebook.toml"])
+        outcome = determine(rulebook, read_book(files["book.csv"], rulebook).entries)
+        files["result.json"] = json.dumps(outcome.to_json()).encode()
+    manifest = json.loads(files.pop("manifest.json"))
+    manifest["files"] = {name: fingerprint(content) for name, content in files.items()}
+    return files | {"manifest.json": json.dumps(manifest).encode()}
+
+
+def test_a_true_dossier_passes_and_each_forgery_is_named(desk, tmp_path):
+    shares = announce_online(desk)
+    for number in (1, 2):
+        desk.register(number, 600)
+    bid(desk, 1, 600, 12_000)
+    desk.hand_in(2)
+    desk.work_at(desk.terms.timetable.opening)
+    open_with(desk, shares)
+    desk.key(2, 600, 11_000)
+    desk.match()
+    desk.approve()
+    desk.render_documents()
+    published = Verification(desk.do("auditor", dossier))
+    assert published.differences == []
+    desk.pay(1, 6_600_000)
+    desk.settle()
+    desk.render_documents()
+    files = desk.do("auditor", dossier)
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+    printed = published.fingerprints["result"]
+    assert printed in desk.letters("result", 2)[0]
+    assert daugia("verify", tmp_path, "--fingerprint", printed.upper()).returncode == 0
+    wrong = daugia("verify", tmp_path, "--fingerprint", "0" * 64)
+    assert (wrong.returncode, wrong.stdout[:30]) == (1, "DIFFERS: the fingerprint given")
+
+    document = next(name for name in files if name.startswith("documents/"))
+    for name, old, new, why in (
+        ("book.csv", b",11000,", b",11100,", "whose fingerprint was published"),
+        ("book.csv", b",12000,", b",12100,", "sealed ballot differs"),
+        ("book.csv", b"6600000", b"6500000", "not those that were settled"),
+        ("rulebook.toml", b"shares_offered = 1000", b"shares_offered = 1100", "whose fingerprint was published"),
+        ("result.json", b"12000", b"12100", "computed afresh"),
+        ("audit.jsonl", b'"amount": 600000', b'"amount": 700000', "chain breaks"),
+        (document, b"%PDF", b"%PDX", "not a document that was issued"),
+    ):
+        assert why in " ".join(Verification(forged(files, name, old, new)).differences), name
+    for name in files:
+        assert Verification({other: content for other, content in files.items() if other != name}).differences, name
+        assert Verification(files | {name: b"\xff["}).differences, name
+
+
+def test_the_dossier_of_a_failed_auction_passes(desk):
+    desk.announce()
+    desk.register(1, 600)
+    desk.work_at(desk.terms.timetable.opening)
+    desk.render_documents()
+    assert (desk.state, Verification(desk.do("auditor", dossier)).differences) == ("failed", [])
