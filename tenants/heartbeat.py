@@ -21,11 +21,14 @@ def signal_alive(settings: Settings, process: str) -> None:
         connect_redis(settings.redis_url).set(f"{settings.redis_prefix}alive:{process}", 1, ex=SILENT_SECONDS)
 
 
+def is_alive(settings: Settings, process: str) -> bool:
+    return bool(connect_redis(settings.redis_url).exists(f"{settings.redis_prefix}alive:{process}"))
+
+
 def who_is_alive(settings: Settings) -> dict[str, bool]:
     """The worker counts as alive only if every queue has one."""
-    redis = connect_redis(settings.redis_url)
     try:
-        alive = {name: bool(redis.exists(f"{settings.redis_prefix}alive:{name}")) for name in (*QUEUES, "beat")}
+        alive = {name: is_alive(settings, name) for name in (*QUEUES, "beat")}
     except RedisError:
         return {"redis": False, "worker": False, "beat": False}
     return {"redis": True, "worker": all(alive[queue] for queue in QUEUES), "beat": alive["beat"]}

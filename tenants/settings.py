@@ -4,8 +4,11 @@ import os
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Self
+from urllib.parse import urlsplit
 
 from tenants.rules.refusal import Refused
+
+_LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +26,8 @@ class Settings:
     smtp_username: str = ""
     smtp_password: str = field(default="", repr=False)
     mail_from: str = "daugia@example.com"
+    proxy_hops: int = 0
+    metrics_token: str = field(default="", repr=False)
     demo_inbox: str = ""
     demo_shares: str = ""
 
@@ -41,3 +46,15 @@ class Settings:
         if values.get("smtp_security", "none") not in ("none", "starttls", "tls"):
             raise Refused("Choose one of: %(choices)s.", "SMTP_SECURITY", choices="none, starttls, tls")
         return cls(**values)
+
+    def require_safe(self) -> None:
+        """For any installation but a demo."""
+        site = urlsplit(self.base_url)
+        if len(self.secret_key) < 32 or len(set(self.secret_key)) < 10:
+            raise Refused("Use at least 32 random characters.", "SECRET_KEY")
+        if not site.hostname or site.path or (site.scheme != "https" and site.hostname not in _LOOPBACK):
+            raise Refused("Write it like https://daugia.example.com. Plain http is only for this machine.", "BASE_URL")
+        if self.smtp_password and self.smtp_security == "none" and self.smtp_host not in _LOOPBACK:
+            raise Refused("The password would travel in the clear. Choose starttls or tls.", "SMTP_SECURITY")
+        if self.demo_inbox or self.demo_shares:
+            raise Refused("This is only for a demo.", "DEMO_INBOX" if self.demo_inbox else "DEMO_SHARES")

@@ -1,6 +1,7 @@
 import itertools
 import os
 import shutil
+import uuid
 from contextlib import contextmanager
 
 import psycopg
@@ -12,7 +13,8 @@ from tenants.database.connection import connect, database_url
 from tenants.migrations.upgrade import confined_url, upgrade
 from tenants.settings import Settings
 from tests.support.demo import run_demo
-from tests.support.desk import Database, Desk
+from tests.support.desk import SECRET_KEY, Database, Desk
+from tests.support.smtp import Server
 from webapp.app import create_app
 from webapp.demo.load import found_firms, load_once
 from webapp.extensions import db
@@ -23,7 +25,7 @@ settings.load_profile("seeded")
 
 # The tests must never touch the servers that a developer's shell points at.
 for name in list(os.environ):
-    if name.startswith(("DATABASE_", "REDIS_", "SMTP_")) or name == "BASE_URL":
+    if name.startswith(("DATABASE_", "REDIS_", "SMTP_")) or name in ("BASE_URL", "SECRET_KEY"):
         del os.environ[name]
 
 _names = (f"test_{n}" for n in itertools.count())
@@ -88,7 +90,8 @@ def app_settings(database, redis_url):
     return Settings(
         database_url=database.url,
         redis_url=redis_url,
-        secret_key="only for tests",
+        redis_prefix=f"{uuid.uuid4().hex}:",
+        secret_key=SECRET_KEY,
         base_url="http://localhost",
         smtp_host="127.0.0.1",
     )
@@ -119,3 +122,12 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed: skipping the browser tests")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def smtp():
+    server = Server()
+    server.controller.start()
+    yield server
+    server.stalling = False
+    server.controller.stop()

@@ -1,22 +1,25 @@
 """Who is asking, for which firm, and whether they may. Every view is marked `public` or `needs`."""
 
 import re
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import sqlalchemy as sa
-from flask import Flask, abort, current_app, g, redirect, request, url_for
+from flask import Flask, abort, current_app, g, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
-from flask_login import UserMixin, current_user
+from flask_login import UserMixin, current_user, login_user
 from werkzeug.routing import BaseConverter, IntegerConverter
 
+from tenants import logs
 from tenants.auctions.prepare import find_auction
 from tenants.database.clock import read_clock
 from tenants.firms.models import User
 from tenants.firms.permissions import Permission
+from tenants.firms.preferences import preferences
 from tenants.firms.scope import Actor, Scope, confine, find_firm
 from tenants.registrations.register import find_registration
 from webapp.extensions import db, login_manager
@@ -24,14 +27,26 @@ from webapp.extensions import db, login_manager
 T = TypeVar("T")
 E = TypeVar("E", bound=Enum)
 View = Callable[..., ResponseReturnValue]
+LONGEST_SESSION_SECONDS = 12 * 3600
 
 
 @dataclass
 class Login(UserMixin):  # type: ignore[misc]
     actor: Actor
+    epoch: int
+    has_codes: bool
+
+    @classmethod
+    def of(cls, user: User) -> Self:
+        return cls(Actor.of(user), user.session_epoch, bool(user.totp_secret))
 
     def get_id(self) -> str:
-        return str(self.actor.id)
+        return f"{self.actor.id}:{self.epoch}"
+
+
+def start_session(user: User) -> None:
+    session["since"], session.permanent = time.time(), True
+    login_user(Login.of(user))
 
 
 class _Slug(BaseConverter):
@@ -55,10 +70,11 @@ def _keep_place(endpoint: str, values: dict[str, Any]) -> None:
             values[name] = (request.view_args or {}).get(name)
 
 
-def _load_login(user_id: str) -> Login | None:
+def _load_login(login_id: str) -> Login | None:
+    user_id, _, epoch = login_id.partition(":")
     # Under row security another firm's user is simply not there.
-    user = db.session.scalar(sa.select(User).filter_by(id=int(user_id)))
-    return Login(Actor.of(user)) if user else None
+    user = db.session.scalar(sa.select(User).filter_by(id=int(user_id), session_epoch=int(epoch or 0), disabled=False))
+    return Login.of(user) if user and time.time() < session.get("since", 0) + LONGEST_SESSION_SECONDS else None
 
 
 def needs(permission: Permission | None) -> Callable[[View], View]:
@@ -70,11 +86,17 @@ def needs(permission: Permission | None) -> Callable[[View], View]:
             if "firm" not in arguments:
                 assert permission is None
                 return view(**arguments)
-            scope = _enter(arguments.pop("firm"))
+            scope = enter_firm(arguments.pop("firm"))
             if permission and scope.actor is None:
                 return redirect(url_for("staff.login", next=request.full_path if request.method == "GET" else None))
             if permission and not scope.can(permission):
                 abort(403)
+            if (
+                permission not in (None, Permission.OWN_ACCOUNT)
+                and not current_user.has_codes
+                and preferences(scope).codes_required
+            ):
+                return redirect(url_for("staff.authenticator"), 303)
             return view(scope, **_resolve(scope, arguments))
 
         guarded.permission = permission  # type: ignore[attr-defined]
@@ -86,12 +108,15 @@ def needs(permission: Permission | None) -> Callable[[View], View]:
 public = needs(None)
 
 
-def _enter(firm_slug: str) -> Scope:
-    session = db.session()
-    g.firm = (re.fullmatch(_Slug.regex, firm_slug) and find_firm(session, firm_slug)) or abort(404)
-    confine(session, g.firm)
-    actor = current_user.actor if current_user.is_authenticated else None
-    scope = g.scope = Scope(session, g.firm, actor, read_clock(session))
+def enter_firm(slug: str, with_login: bool = True) -> Scope:
+    database = db.session()
+    firm = (re.fullmatch(_Slug.regex, slug) and find_firm(database, slug)) or abort(404)
+    logs.ids.get()["firm"] = firm.slug
+    if firm.suspended:
+        abort(423)
+    confine(database, firm)
+    actor = current_user.actor if with_login and current_user.is_authenticated else None
+    g.firm, g.scope = firm, (scope := Scope(database, firm, actor, read_clock(database)))
     return scope
 
 

@@ -1,6 +1,7 @@
 """Fields that read what people type, and the one way from a form to an operation."""
 
 import hashlib
+import hmac
 import secrets
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
@@ -21,6 +22,7 @@ from tenants.rules.identity import read_birthday
 from tenants.rules.reading import read_amount, read_day, read_instant
 from tenants.rules.refusal import Refused
 from webapp import labels
+from webapp.extensions import current_settings
 
 
 def new_submission() -> str:
@@ -175,15 +177,27 @@ def explain(refusal: Refused, with_field: bool = False) -> str:
     return f"{name}: {text}" if name else text
 
 
+def show_refusal(form: Form, refusal: Refused) -> None:
+    if refusal.field in form:
+        form[refusal.field].errors = [explain(refusal)]
+    else:
+        form.form_errors.append(explain(refusal, with_field=True))
+
+
 def attempt(form: Form, operation: Callable[[], str]) -> str | None:
     """Runs the operation once and commits. Returns its answer, or None with the errors on the form."""
     if not form.validate_on_submit():
         return None
     scope: Scope = g.scope
     # The same page sent twice is one request. The same page sent again with other values is a new one.
+    # The key is stored, so a price or a password must not be guessable from it.
     sent = [request.full_path, *(item for item in request.form.items(multi=True) if item[0] != "csrf_token")]
     sent += [hashlib.sha256(field.file[1]).hexdigest() for field in form if isinstance(field, Upload) and field.file]
-    key = hashlib.sha256(ascii([form.submission.data or new_submission(), sent]).encode()).hexdigest()
+    key = hmac.digest(
+        current_settings().secret_key.encode(),
+        ascii([form.submission.data or new_submission(), sent]).encode(),
+        "sha256",
+    ).hex()
     try:
         answer = claim(scope.session, key, scope.now)
         if answer is None:
@@ -192,10 +206,7 @@ def attempt(form: Form, operation: Callable[[], str]) -> str | None:
         scope.session.commit()
     except Refused as refusal:
         scope.session.rollback()
-        if refusal.field in form:
-            form[refusal.field].errors = [explain(refusal)]
-        else:
-            form.form_errors.append(explain(refusal, with_field=True))
+        show_refusal(form, refusal)
         return None
     return answer
 

@@ -1,9 +1,14 @@
 """The Celery application. Redis only wakes workers: the work itself is rows in PostgreSQL."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from celery import Celery, signals
+from celery import Celery, Task, signals
+from celery.schedules import crontab
+from sqlalchemy.orm import Session
 
+from tenants import logs
+from tenants.database.clock import is_demo
 from tenants.database.connection import connect, require_confined
 from tenants.heartbeat import QUEUES, signal_alive
 from tenants.rules.refusal import Refused
@@ -25,19 +30,27 @@ celery.conf.update(
     task_default_queue="deadlines",
     task_routes={
         "workers.tasks.send_mail": {"queue": "mail"},
+        "workers.tasks.check_books": {"queue": "documents"},
         "workers.tasks.render_documents": {"queue": "documents"},
     },
     worker_prefetch_multiplier=1,
     worker_enable_remote_control=False,
     beat_scheduler="celery.beat:Scheduler",  # keeps nothing on disk
-    beat_schedule={"sweep": {"task": "workers.tasks.sweep", "schedule": SWEEP_SECONDS, "options": {"expires": 10}}},
+    timezone="Asia/Ho_Chi_Minh",
+    beat_schedule={
+        "sweep": {"task": "workers.tasks.sweep", "schedule": SWEEP_SECONDS, "options": {"expires": 10}},
+        "check": {"task": "workers.tasks.check_books", "schedule": crontab(hour=2, minute=0)},
+    },
 )
 
 
 @signals.worker_init.connect
-def _refuse_a_privileged_role(**_: Any) -> None:
+def _refuse_unsafe_settings(**_: Any) -> None:
     try:
         require_confined(engine)
+        with Session(engine) as session:
+            if not is_demo(session):
+                settings.require_safe()
     except Refused as refusal:
         raise SystemExit(str(refusal)) from None  # Celery logs and ignores any ordinary exception here
     engine.dispose()  # the pool's processes must not inherit a connection
@@ -52,3 +65,13 @@ def _worker_is_alive(**_: Any) -> None:
 @signals.after_task_publish.connect(sender="workers.tasks.sweep")
 def _beat_is_alive(**_: Any) -> None:
     signal_alive(settings, "beat")
+
+
+@signals.setup_logging.connect
+def _log_as_json(**_: Any) -> None:
+    logs.install_logging()
+
+
+@signals.task_prerun.connect
+def _name_the_task(task_id: str, task: Task, args: Sequence[object], **_: Any) -> None:
+    logs.ids.set({"task_id": task_id, "task": task.name, **({"firm": str(args[0])} if args else {})})

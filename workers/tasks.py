@@ -10,18 +10,19 @@ from tenants.deadlines.jobs import auctions_with_work, run_due_jobs
 from tenants.documents.render import has_documents_due, render_next
 from tenants.firms.scope import Tenant, enter, find_firm, list_firms
 from tenants.heartbeat import connect_redis
+from tenants.hosting.check import check_firm
 from tenants.notices.deliver import deliver_batch, has_mail_due
 from workers.app import celery, engine, settings
 
 log = logging.getLogger(__name__)
 
-CLAIM_SECONDS = 30
+CLAIM_SECONDS = 10  # how long a killed worker can delay a firm's backlog
 
 
 @celery.task
 def sweep() -> None:
     with Session(engine) as session:
-        firms = list_firms(session)
+        firms = [firm for firm in list_firms(session) if not firm.suspended]
     for firm in firms:
         try:
             with enter(engine, firm) as scope:
@@ -52,10 +53,23 @@ def render_documents(firm_slug: str) -> None:
     _take_turn(render_documents, firm_slug, lambda firm: render_next(engine, firm))
 
 
+@celery.task
+def check_books() -> None:
+    with Session(engine) as session:
+        firms = list_firms(session)
+    for firm in firms:
+        try:
+            if faults := check_firm(engine, firm):
+                log.error("the books of %s have %s faults: run daugia check", firm.slug, len(faults))
+        except Exception:
+            log.exception("check of %s failed", firm.slug)
+
+
 def _take_turn(task: Task, firm_slug: str, work: Callable[[Tenant], bool]) -> None:
     """Does a bounded piece of a firm's backlog, then goes to the back of the queue."""
     try:
-        more = work(_firm(firm_slug))
+        firm = _firm(firm_slug)
+        more = not firm.suspended and work(firm)
     finally:
         connect_redis(settings.redis_url).delete(_claim(task, firm_slug))
     if more:

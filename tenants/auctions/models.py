@@ -162,6 +162,15 @@ class Work(StrEnum):
     GATHER_PAYOUTS = auto()
 
 
+class OwnPreset(FirmOwned):
+    __tablename__ = "own_presets"
+    __table_args__ = (unique("name"), {"info": {"grant": "SELECT, INSERT, UPDATE, DELETE"}})
+
+    name: Mapped[str]
+    base: Mapped[str]  # the built-in preset that it descends from
+    content: Mapped[Json]
+
+
 class Job(FirmOwned):
     """Work that falls due. These rows, not the broker, are the schedule."""
 

@@ -65,6 +65,7 @@ def _run_next(scope: Scope, auction_id: int) -> bool:
             job.done_at = scope.now
             session.flush()  # before the handler, which may schedule this job again
             HANDLERS[job.work](scope, auction)
+        log.info("job %s of auction %s ran", job.work, auction_id)
     except Exception as error:
         log.exception("job %s of auction %s failed", job.work, auction_id)
         job.run_at = scope.now + min(FIRST_WAIT * 2 ** min(job.failures, 10), LONGEST_WAIT)

@@ -18,14 +18,15 @@ class Role(StrEnum):
 
 
 class Firm(Base):
-    """The public directory of tenants. The application can read it and no more."""
+    """The public directory of tenants. The application can add to it, but not rename or remove one."""
 
     __tablename__ = "firms"
-    __table_args__ = ({"info": {"grant": "SELECT"}},)
+    __table_args__ = ({"info": {"grant": "SELECT, INSERT, UPDATE (suspended)"}},)
 
     id: Mapped[int] = mapped_column(sa.Identity(), primary_key=True)
     slug: Mapped[str] = mapped_column(unique=True)
     name: Mapped[str]
+    suspended: Mapped[bool] = mapped_column(server_default="false")
 
 
 class User(FirmOwned):
@@ -36,6 +37,31 @@ class User(FirmOwned):
     name: Mapped[str]
     roles: Mapped[list[str]] = mapped_column(ARRAY(sa.Text))
     password_hash: Mapped[str]
+    disabled: Mapped[bool] = mapped_column(default=False)
+    session_epoch: Mapped[int] = mapped_column(default=0)  # a session made in an earlier one is over
+    totp_secret: Mapped[str] = mapped_column(default="")  # encrypted
+    totp_step: Mapped[int] = mapped_column(default=0)  # of the last code used
+    recovery_hashes: Mapped[list[str]] = mapped_column(ARRAY(sa.Text), default=list)
+
+
+class Preferences(FirmOwned):
+    __tablename__ = "preferences"
+    __table_args__ = (unique(),)
+
+    mail_from: Mapped[str]  # blank: the installation's
+    codes_required: Mapped[bool]
+
+
+class BankAccount(FirmOwned):
+    """Offered to a new auction, whose terms take a copy."""
+
+    __tablename__ = "bank_accounts"
+    __table_args__ = ({"info": {"grant": "SELECT, INSERT, DELETE"}},)
+
+    bank: Mapped[str]
+    bank_bin: Mapped[str]
+    account_number: Mapped[str]
+    account_holder: Mapped[str]
 
 
 class CalendarDay(FirmOwned):

@@ -8,6 +8,8 @@ from tenants.firms.models import Role
 class Permission(StrEnum):
     VIEW = auto()
     VIEW_AS_SELLER = auto()
+    OWN_ACCOUNT = auto()
+    ADMINISTER = auto()  # staff, keys and the firm's settings
     PREPARE = auto()  # auctions, their terms and the calendar
     REGISTER = auto()
     BAR = auto()
@@ -23,12 +25,12 @@ class Permission(StrEnum):
 
 
 P = Permission
-_ACTIVE = {P.VIEW, P.HANDLE_MAIL, P.KEEP_RECORDS, P.MOVE_DEMO_CLOCK}
+_ACTIVE = {P.VIEW, P.OWN_ACCOUNT, P.HANDLE_MAIL, P.KEEP_RECORDS, P.MOVE_DEMO_CLOCK}
 GRANTS: dict[Role, set[Permission]] = {
-    Role.ADMINISTRATOR: {*_ACTIVE, P.PREPARE, P.BAR},
+    Role.ADMINISTRATOR: {*_ACTIVE, P.ADMINISTER, P.PREPARE, P.BAR},
     Role.CLERK: {*_ACTIVE, P.REGISTER, P.BAR, P.HANDLE_BALLOTS, P.KEY_BALLOTS, P.SEE_PRICES},
     Role.ACCOUNTANT: {*_ACTIVE, P.HANDLE_MONEY, P.APPROVE_MONEY},
     Role.COMMITTEE: {*_ACTIVE, P.HANDLE_BALLOTS, P.SEE_PRICES, P.DECIDE, P.APPROVE_MONEY},
-    Role.AUDITOR: {P.VIEW},
-    Role.SELLER: {P.VIEW_AS_SELLER},
+    Role.AUDITOR: {P.VIEW, P.OWN_ACCOUNT},
+    Role.SELLER: {P.VIEW_AS_SELLER, P.OWN_ACCOUNT},
 }

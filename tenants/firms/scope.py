@@ -14,11 +14,14 @@ from tenants.firms.models import Firm, Role, User
 from tenants.firms.permissions import GRANTS, Permission
 from tenants.rules.refusal import Refused
 
+_FIRMS = sa.select(Firm.id, Firm.slug, Firm.name, Firm.suspended)
+
 
 class Tenant(NamedTuple):
     id: int
     slug: str
     name: str
+    suspended: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,11 +69,11 @@ class Scope:
 
 
 def list_firms(session: Session) -> list[Tenant]:
-    return [Tenant(*row) for row in session.execute(sa.select(Firm.id, Firm.slug, Firm.name).order_by(Firm.id))]
+    return [Tenant(*row) for row in session.execute(_FIRMS.order_by(Firm.id))]
 
 
 def find_firm(session: Session, slug: str) -> Tenant | None:
-    row = session.execute(sa.select(Firm.id, Firm.slug, Firm.name).filter_by(slug=slug)).first()
+    row = session.execute(_FIRMS.filter_by(slug=slug)).first()
     return Tenant(*row) if row else None
 
 

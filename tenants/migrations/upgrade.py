@@ -52,6 +52,7 @@ def upgrade(owner_url: str, application_url: str) -> None:
         for table in full_metadata().tables.values():
             rights = sql.SQL(table.info.get("grant", "SELECT, INSERT, UPDATE"))
             statements.append(sql.SQL("GRANT {} ON {} TO {}").format(rights, sql.Identifier(table.name), role))
+        statements.append(sql.SQL("GRANT SELECT ON alembic_version TO {}").format(role))  # for backups
         cursor = connection.connection.cursor()
         for statement in statements:
             cursor.execute(statement.as_string())

@@ -8,6 +8,7 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
+from tenants.firms.preferences import preferences
 from tenants.firms.scope import Scope, Tenant, enter
 from tenants.notices.mime import as_email
 from tenants.notices.models import Delivery, Notice
@@ -33,6 +34,8 @@ def has_mail_due(scope: Scope) -> bool:
 def deliver_batch(engine: sa.Engine, firm: Tenant, settings: Settings) -> bool:
     """Sends up to a batch, committing after each message. True if more may be waiting."""
     smtp: smtplib.SMTP | None = None
+    with enter(engine, firm) as scope:
+        sender = preferences(scope).mail_from
     try:
         for _ in range(BATCH):
             with enter(engine, firm) as scope:
@@ -47,7 +50,7 @@ def deliver_batch(engine: sa.Engine, firm: Tenant, settings: Settings) -> bool:
                         for waiting in scope.session.scalars(claim.limit(BATCH)):
                             _try_later(scope, waiting, error)
                         return False
-                if not _send(scope, smtp, notice, settings):
+                if not _send(scope, smtp, notice, settings, sender):
                     smtp.close()
                     smtp = None
         return True
@@ -72,9 +75,9 @@ def _connect(settings: Settings) -> smtplib.SMTP:
     return smtp
 
 
-def _send(scope: Scope, smtp: smtplib.SMTP, notice: Notice, settings: Settings) -> bool:
+def _send(scope: Scope, smtp: smtplib.SMTP, notice: Notice, settings: Settings, sender: str) -> bool:
     try:
-        smtp.sendmail(settings.mail_from, [notice.email], as_email(notice, scope.firm, settings))
+        smtp.sendmail(settings.mail_from, [notice.email], as_email(notice, scope.firm, settings, sender))
     except Exception as error:  # one bad letter must not hold up those behind it
         if not isinstance(error, OSError):
             log.exception("notice %s could not be composed", notice.id)

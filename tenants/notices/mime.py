@@ -22,7 +22,7 @@ from tenants.settings import Settings
 _POLICY = compat32.clone(linesep="\r\n", max_line_length=0)
 
 
-def as_email(notice: Notice, firm: Tenant, settings: Settings) -> bytes:
+def as_email(notice: Notice, firm: Tenant, settings: Settings, sender: str = "") -> bytes:
     # Not EmailMessage: it moves spaces when it folds Vietnamese, and decodes text that looks encoded.
     if notice.letter in PATHS:
         text = compose_link(notice, firm, f"{settings.base_url}/{firm.slug}/{link_path(notice, settings.secret_key)}")
@@ -36,7 +36,7 @@ def as_email(notice: Notice, firm: Tenant, settings: Settings) -> bytes:
         image["Content-ID"], image["Content-Disposition"] = "<vietqr>", 'inline; filename="vietqr.png"'
         html = MIMEMultipart("related", _subparts=[html, image])
     message = MIMEMultipart("alternative", _subparts=[MIMEText(text.body, "plain", "utf-8"), html])
-    message["From"] = formataddr((firm.name, settings.mail_from))
+    message["From"] = formataddr((firm.name, sender or settings.mail_from))
     message["To"] = notice.email
     message["Subject"] = Header(text.subject, "utf-8", header_name="Subject").encode()
     message["Date"] = format_datetime(notice.created_at.astimezone(VIETNAM))

@@ -12,11 +12,13 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 import psycopg
 
 from tenants.database.connection import database_url
 from tenants.migrations.upgrade import confined_url
 from webapp.stack.servers import running_postgres_url
+from webapp.stack.service import is_healthy
 
 
 def eventually(check, seconds=60):
@@ -51,8 +53,11 @@ class Demo:
     def redis_url(self):
         if "REDIS_URL" in self.environment:
             return self.environment["REDIS_URL"]
-        listing = subprocess.check_output(["ps", "-A", "-ww", "-o", "ppid=,args="], text=True)
-        return "unix://" + re.search(rf"(?m)^ *{self.process.pid} .*?[ :](/\S+/redis.sock)", listing)[1]
+        children = (" ".join(child.cmdline()) for child in psutil.Process(self.process.pid).children())
+        return "unix://" + re.search(r"[ :](/\S+/redis.sock)", " ".join(children))[1]
+
+    def is_healthy(self):
+        return is_healthy(self.url)
 
     def daugia(self, *arguments):
         return daugia(*arguments, "--data", self.data, environment=self.environment)
@@ -70,7 +75,7 @@ class Demo:
 
 
 @contextmanager
-def _scratch_database(admin_url):
+def scratch_database(admin_url, role=None):
     name = f"daugia_test_{uuid.uuid4().hex[:8]}"
     with psycopg.connect(admin_url, autocommit=True) as admin:
         admin.execute(f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE template0")
@@ -78,20 +83,19 @@ def _scratch_database(admin_url):
             yield database_url(admin_url).set(database=name).render_as_string(hide_password=False)
         finally:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
-            admin.execute(f"DROP ROLE IF EXISTS {name}_app")
+            admin.execute(f"DROP ROLE IF EXISTS {role or name + '_app'}")
 
 
 @contextmanager
-def run_demo(data, use_system_servers=False):
+def run_demo(data, use_system_servers=False, command="demo", **environment):
     with ExitStack() as stack:
-        environment = {}
         if use_system_servers and "TEST_DATABASE_URL" in os.environ:
             environment = {
-                "DATABASE_URL": stack.enter_context(_scratch_database(os.environ["TEST_DATABASE_URL"])),
+                "DATABASE_URL": stack.enter_context(scratch_database(os.environ["TEST_DATABASE_URL"])),
                 "REDIS_URL": os.environ["TEST_REDIS_URL"],
                 "REDIS_PREFIX": f"{uuid.uuid4().hex}:",
             }
-        command = [sys.executable, "-m", "webapp.cli", "demo", "--port", "0", "--data", data]
+        command = [sys.executable, "-m", "webapp.cli", command, "--port", "0", "--data", data]
         process = stack.enter_context(
             subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env={**os.environ, **environment})
         )

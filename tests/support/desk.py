@@ -54,6 +54,7 @@ from webapp.demo.firms import STAFF, staff_email
 from webapp.demo.formalities import approve_terms, unanimous
 
 M = Milestone
+SECRET_KEY = "a secret key that is only for these tests"
 SECOND = timedelta(seconds=1)
 # Of 1,000 shares from 10,000 đồng: 001 wins 600, 002 wins 400 of its 600, and 003 loses.
 BIDS = ((600, 12_000), (600, 11_000), (200, 10_000))
@@ -290,6 +291,9 @@ class Desk:
 
     def position(self, number):
         return self.do_for(number, "auditor", position_of)
+
+    def notices(self):
+        return self.do("auditor", lambda scope, _: scope.session.scalars(sa.select(Notice).order_by(Notice.id)).all())
 
     def letters(self, letter, number=None):
         """The texts of such letters, oldest first, to one investor or to anyone."""

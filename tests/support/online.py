@@ -7,6 +7,7 @@ from tenants.ballots.opening import conditions, open_auction
 from tenants.notices.links import link_path
 from tenants.notices.models import Notice
 from tenants.rules.book import Level
+from tests.support.desk import SECRET_KEY
 from tests.support.visitor import Visitor
 
 HOLDERS = ("committee", "committee2")
@@ -33,7 +34,7 @@ def open_with(desk, shares):
 def links_to(desk, email):
     query = sa.select(Notice).filter_by(email=email, auction_id=None).order_by(Notice.id)
     notices = desk.do("auditor", lambda scope, _: scope.session.scalars(query).all())
-    return [f"/{desk.firm.slug}/{link_path(notice, 'only for tests')}" for notice in notices]
+    return [f"/{desk.firm.slug}/{link_path(notice, SECRET_KEY)}" for notice in notices]
 
 
 def investor_at(app, desk, email):

@@ -1,5 +1,7 @@
 """A person at Flask's test client, who fills in the forms that the pages really hold."""
 
+import time
+
 from bs4 import BeautifulSoup
 
 
@@ -9,7 +11,7 @@ class Visitor:
         self.client.set_cookie("language", language)
         if actor:
             with self.client.session_transaction() as session:
-                session["_user_id"] = str(actor.id)
+                session.update(_user_id=f"{actor.id}:0", since=time.time())
 
     def page(self, path):
         response = self.client.get(path, follow_redirects=True)

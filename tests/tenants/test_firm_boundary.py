@@ -5,6 +5,9 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy.orm import Session
 
+from tenants.accounts.api_keys import issue_api_key
+from tenants.accounts.models import KeyScope
+from tenants.auctions.own_presets import BANK_DETAILS, save_preset
 from tenants.banking.sepay import issue_key
 from tenants.banking.statements import save_layout
 from tenants.database.clock import move_clock
@@ -13,6 +16,8 @@ from tenants.documents.issue import issue_for
 from tenants.documents.models import Template
 from tenants.files.statement_labels import Role
 from tenants.firms.files import store_upload
+from tenants.firms.models import BankAccount
+from tenants.firms.preferences import set_preferences
 from tenants.migrations.upgrade import full_metadata
 from tenants.payouts.refund_accounts import propose_account
 from tenants.portal.applications import apply
@@ -25,7 +30,7 @@ from tenants.rules.refusal import Refused
 from tests.support.desk import Desk
 from webapp.demo.formalities import SCAN
 
-SHARED = {"firms", "installation", "alembic_version"}
+SHARED = {"firms", "installation", "operators", "alembic_version"}
 
 
 def firm_tables(owner):
@@ -41,6 +46,10 @@ def fill_remaining_tables(desk):
     desk.do("clerk", lambda scope, _: store_upload(scope, "investors", "a.csv", b"a,b"))
     desk.do_for(1, "clerk", propose_account, "Thử", "001", "Đơn")
     desk.do("admin", lambda scope, _: issue_key(scope))
+    desk.do("admin", lambda scope, _: issue_api_key(scope, "Thử", list(KeyScope)))
+    desk.do("admin", lambda scope, _: set_preferences(scope, "", False))
+    desk.do("admin", lambda scope, _: scope.session.add(BankAccount(**dict.fromkeys(BANK_DETAILS, "0"))))
+    desk.do("admin", save_preset, "Mẫu thử")
     desk.do("admin", grant, "Người Bán Thử", "ban@thu.example")
     person = Person(name="Người Thử Mới", identity_number="000000900777", address="Phố Thử", email="moi@thu.example")
     desk.do("clerk", apply, Application(person=person), desk.terms.rulebook.min_shares, [SCAN], True)

@@ -1,12 +1,9 @@
-import email
-import email.policy
 import socket
 from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 import sqlalchemy as sa
-from aiosmtpd.controller import Controller
 
 from tenants.auctions.prepare import edit_terms
 from tenants.notices.deliver import deliver_batch
@@ -14,37 +11,11 @@ from tenants.notices.models import Notice
 from tenants.registrations.correspondence import mark_posted, resend
 
 
-class Server:
-    """A real SMTP server whose answers a test can choose."""
-
-    def __init__(self):
-        self.answers, self.seen, self.accepted = {}, [], []
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
-        self.controller = Controller(self, hostname="127.0.0.1", port=self.port)
-
-    async def handle_DATA(self, server, session, envelope):
-        message = email.message_from_bytes(envelope.content, policy=email.policy.default)
-        self.seen.append(message)
-        if answer := self.answers.get(envelope.rcpt_tos[0]):
-            return answer
-        self.accepted.append(message)
-        return "250 OK"
-
-
-@pytest.fixture
-def smtp():
-    server = Server()
-    server.controller.start()
-    yield server
-    server.controller.stop()
-
-
 @pytest.fixture
 def send(desk, smtp, app_settings):
     def send(port=smtp.port):
         deliver_batch(desk.engine, desk.firm, replace(app_settings, smtp_port=port))
-        return desk.do("auditor", lambda scope, _: scope.session.scalars(sa.select(Notice).order_by(Notice.id)).all())
+        return desk.notices()
 
     return send
 

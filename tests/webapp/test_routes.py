@@ -35,6 +35,9 @@ IDS = {
     "line_id": "SELECT b.id FROM bank_lines b JOIN auctions a USING (firm_id) WHERE a.id = %s",
     "application_id": "SELECT id FROM online_applications WHERE auction_id = %s",
     "user_id": "SELECT user_id FROM seller_access WHERE auction_id = %s",
+    "key_id": "SELECT t.id FROM api_keys t JOIN auctions a USING (firm_id) WHERE a.id = %s",
+    "account_id": "SELECT t.id FROM bank_accounts t JOIN auctions a USING (firm_id) WHERE a.id = %s",
+    "preset_id": "SELECT t.id FROM own_presets t JOIN auctions a USING (firm_id) WHERE a.id = %s",
     "batch_id": "SELECT id FROM batches WHERE auction_id = %s",
     "payout_id": "SELECT id FROM payouts WHERE auction_id = %s",
     "change_id": "SELECT c.id FROM account_changes c JOIN registrations r ON r.id = registration_id "
@@ -58,7 +61,7 @@ def owner(database):
 
 def firm_routes(app):
     for rule in app.url_map.iter_rules():
-        if "firm" in rule.arguments:
+        if "firm" in rule.arguments and not rule.endpoint.startswith("api."):  # see test_api.py
             for method in sorted(rule.methods & {"GET", "POST"}):
                 yield rule, method, app.view_functions[rule.endpoint].permission
 
@@ -140,7 +143,7 @@ def test_every_page_stands_an_empty_form_at_every_stage_and_says_that_it_is_a_de
         for rule, method, _ in firm_routes(app):
             if rule.endpoint not in ("staff.logout", "demo.advance_clock"):
                 response = request(visitor, rule, method, values, token)
-                assert response.status_code in (200, 302, 303, 401, 404, 422), (rule, auction.state)
+                assert response.status_code in (200, 302, 303, 401, 404, 422, 429), (rule, auction.state)
                 if response.mimetype == "text/html" and not response.location:
                     assert "demo" in BeautifulSoup(response.text, "html.parser").select_one(".demo-bar").text
 

@@ -37,7 +37,10 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     demo = commands.add_parser("demo", help="run the whole service on this machine, with invented data")
-    demo.add_argument("--port", type=int, default=8000, help="default 8000; 0 takes any free port")
+    serve = commands.add_parser("serve", help="run the whole service on this machine, for real")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default %(default)s)")
+    for command in (demo, serve):
+        command.add_argument("--port", type=int, default=8000, help="default 8000; 0 takes any free port")
 
     settle = commands.add_parser("settle", help="compute a result from a rulebook and a bid book")
     settle.add_argument("rulebook", type=Path, metavar="RULEBOOK.toml")
@@ -70,13 +73,23 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("slug", metavar="SLUG")
     export.add_argument("--out", type=Path, required=True, metavar="DIR")
 
-    for command in (demo, export):
+    migrate = commands.add_parser("migrate", help="bring the database to the current schema")
+    operator = commands.add_parser("operator", help="make an operator's login, or give it new credentials")
+    operator.add_argument("email", metavar="EMAIL")
+    check = commands.add_parser("check", help="audit the ledgers, results and audit chains; exits with 1 on a fault")
+    backup = commands.add_parser("backup", help="write everything to one file")
+    backup.add_argument("--firm", help="export only this firm's data, without credentials")
+    restore = commands.add_parser("restore", help="load a backup into an empty installation")
+    for command in (backup, restore):
+        command.add_argument("file", type=Path, metavar="FILE")
+
+    for command in (demo, serve, export, migrate, operator, check, backup, restore):
         command.add_argument(
             "--data",
             type=Path,
             default=Path(os.environ.get("DAUGIA_DATA", ".data")),
             metavar="DIR",
-            help="the folder of the demo's database, mail and logs (default %(default)s)",
+            help="the folder of the database, secret key and logs (default %(default)s)",
         )
     return parser
 

@@ -2,22 +2,17 @@
 
 from argparse import Namespace
 
-from sqlalchemy.orm import Session
-
 from tenants.auctions.prepare import find_auction
 from tenants.documents.dossier import dossier, still_rendering
 from tenants.documents.render import render
-from tenants.firms.scope import enter, find_firm
+from tenants.firms.scope import enter
 from webapp.cli import CommandError
-from webapp.stack.data_folder import open_database
+from webapp.stack.data_folder import firm_named, open_database
 
 
 def run(options: Namespace) -> None:
     with open_database(options.data) as engine:
-        with Session(engine) as session:
-            firm = find_firm(session, options.firm)
-        if firm is None:
-            raise CommandError(f'there is no firm "{options.firm}"')
+        firm = firm_named(engine, options.firm)
         with enter(engine, firm) as scope:
             auction = find_auction(scope, options.slug)
             if auction is None:

@@ -49,6 +49,7 @@ FIRMS = {
     ),
 }
 
+OPERATOR = "operator@daugia.example"
 STAFF = {
     "admin": (Role.ADMINISTRATOR, "Quản trị viên Mẫu"),
     "clerk": (Role.CLERK, "Nhân viên Mẫu 1"),

@@ -14,11 +14,12 @@ from tenants.firms.letterhead import set_letterhead
 from tenants.firms.models import Firm
 from tenants.firms.scope import Actor, Tenant, enter, list_firms
 from tenants.firms.staff import add_user, hash_password, list_staff
+from tenants.hosting.models import Operator
 from tenants.portal.sellers import grant
 from tenants.rules.notation import VIETNAM
 from tenants.rules.refusal import Refused
 from webapp.demo.cast import FULL_CAST, SMALL_CAST
-from webapp.demo.firms import FIRMS, PASSWORD, STAFF, staff_email
+from webapp.demo.firms import FIRMS, OPERATOR, PASSWORD, STAFF, staff_email
 from webapp.demo.story import Story
 
 # The stage at which it waits, its address, its issuer, and its auction day in working days from today.
@@ -43,6 +44,7 @@ def found_firms(owner_url: str) -> None:
                 raise Refused("This database belongs to a real installation. The demo needs its own.", "DATABASE_URL")
             session.execute(sa.update(Installation).values(is_demo=True))
             session.add_all(Firm(slug=slug, name=firm.name) for slug, firm in FIRMS.items())
+            session.add(Operator(email=OPERATOR, password_hash=hash_password(PASSWORD)))
     engine.dispose()
 
 

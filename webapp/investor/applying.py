@@ -15,6 +15,7 @@ from webapp.application_form import DetailsForm, as_applied, limits_hint
 from webapp.forms import Amount, Form, Uploads, act
 from webapp.investor import investor, signed_in
 from webapp.languages import current_language
+from webapp.rate_limits import limit_uploads
 
 
 class ApplyForm(DetailsForm):
@@ -63,12 +64,14 @@ def _application(scope: Scope, auction: Auction, earlier: OnlineApplication | No
 
 
 @investor.route("/apply/<slug:slug>", methods=["GET", "POST"])
+@limit_uploads
 @signed_in
 def apply_online(scope: Scope, auction: Auction) -> ResponseReturnValue:
     return _application(scope, auction if auction.published_at else abort(404), None)
 
 
 @investor.route("/applications/<int:application_id>", methods=["GET", "POST"])
+@limit_uploads
 @signed_in
 def edit_application(scope: Scope, application_id: int) -> ResponseReturnValue:
     earlier = found(scope, applications.applications_of(g.email).filter_by(id=application_id))

@@ -16,6 +16,7 @@ from webapp.extensions import current_settings
 from webapp.forms import Form, Text, act, attempt
 from webapp.investor import investor, session_key
 from webapp.languages import current_language
+from webapp.rate_limits import limit_emails
 
 
 class EmailForm(Form):
@@ -23,6 +24,7 @@ class EmailForm(Form):
 
 
 @investor.route("/login", methods=["GET", "POST"])
+@limit_emails
 @public
 def ask_for_link(scope: Scope) -> ResponseReturnValue:
     form = EmailForm()

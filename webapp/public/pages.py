@@ -40,7 +40,7 @@ pages = Blueprint("public", __name__)
 @pages.get("/")
 @public
 def front() -> str:
-    return render_template("public/front.html", firms=list_firms(db.session()))
+    return render_template("public/front.html", firms=[firm for firm in list_firms(db.session()) if not firm.suspended])
 
 
 @pages.get("/language/<any(vi, en):language>")

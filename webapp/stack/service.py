@@ -16,9 +16,9 @@ from webapp.stack.children import Child, stop
 RESTART_SECONDS = 15
 
 
-def listen(port: int) -> socket.socket:
+def listen(port: int, host: str = "127.0.0.1") -> socket.socket:
     try:
-        return socket.create_server(("127.0.0.1", port), backlog=1024)
+        return socket.create_server((host, port), backlog=1024)
     except (OSError, OverflowError) as error:
         raise CommandError(f"cannot listen on port {port} ({error}). Choose another with --port.") from None
 

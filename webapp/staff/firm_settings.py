@@ -1,18 +1,28 @@
-"""The firm's calendar and letterhead."""
+"""The firm's settings: calendar, letterhead, mail, bank accounts and presets."""
 
+import wtforms
 from flask import request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.calendar import declare_day, declared_days, forget_day
+from tenants.auctions.models import OwnPreset
+from tenants.auctions.own_presets import BANK_DETAILS, OWN_PRESETS, save_preset
+from tenants.auctions.prepare import list_auctions
+from tenants.audit.models import Event
+from tenants.audit.trail import record
 from tenants.firms.letterhead import letterhead, set_letterhead
+from tenants.firms.models import BankAccount
 from tenants.firms.permissions import Permission
+from tenants.firms.preferences import BANK_ACCOUNTS, preferences, set_preferences
 from tenants.firms.scope import Scope
+from tenants.registrations.investors import checked_email
 from tenants.rules.reading import YEARS
 from tenants.rules.workdays import public_holidays
-from webapp.access import needs
-from webapp.forms import Choice, Day, Form, Text, Upload, act
+from webapp import labels
+from webapp.access import found, needs
+from webapp.forms import Choice, Day, Form, Text, Upload, act, extended
 from webapp.staff import staff
 
 
@@ -58,6 +68,82 @@ def edit_letterhead(scope: Scope) -> ResponseReturnValue:
 
     def save() -> str:
         set_letterhead(scope, form.data["city"], form.data["address"], form.data["contact"], form.file.file)
-        return url_for("staff.home")
+        return request.path
 
-    return act(form, save, _("The details are saved."), _("Letterhead"))
+    return act(form, save, _("The details are saved."), _("Letterhead"), "staff/settings.html")
+
+
+class PreferencesForm(Form):
+    mail_from = Text(
+        _l("Sender's address for emails"),
+        _l("Blank uses the service's own. Your domain must allow the service's mail server to send for it."),
+        required=False,
+    )
+    codes_required = wtforms.BooleanField(_l("Everyone must use two-step login"))
+
+
+@staff.route("/staff/preferences", methods=["GET", "POST"])
+@needs(Permission.ADMINISTER)
+def edit_preferences(scope: Scope) -> ResponseReturnValue:
+    form = PreferencesForm(obj=preferences(scope))
+
+    def save() -> str:
+        sender = form.data["mail_from"] and checked_email(form.data["mail_from"], "mail_from")
+        set_preferences(scope, sender, form.data["codes_required"])
+        record(scope, Event.SETTINGS_CHANGED, None, note=f"{sender}; two-step login: {form.data['codes_required']}")
+        return request.path
+
+    return act(form, save, _("The details are saved."), _("Mail and login"), "staff/settings.html")
+
+
+@staff.route("/staff/bank-accounts", methods=["GET", "POST"])
+@needs(Permission.ADMINISTER)
+def bank_accounts(scope: Scope) -> ResponseReturnValue:
+    form = extended(Form, {key: Text(labels.TERMS[key], required=key != "bank_bin", most=100) for key in BANK_DETAILS})
+
+    def save() -> str:
+        scope.session.add(BankAccount(**{key: form.data[key] for key in BANK_DETAILS}))
+        record(scope, Event.SETTINGS_CHANGED, None, note=form.data["account_number"])
+        return request.path
+
+    accounts = scope.session.scalars(BANK_ACCOUNTS).all()
+    return act(
+        form, save, _("The details are saved."), _("Bank accounts"), "staff/bank_accounts.html", accounts=accounts
+    )
+
+
+@staff.route("/staff/presets", methods=["GET", "POST"])
+@needs(Permission.ADMINISTER)
+def own_presets(scope: Scope) -> ResponseReturnValue:
+    auctions = {auction.slug: auction for auction in list_auctions(scope)}
+    issuers = {slug: auction.terms.particulars.issuer for slug, auction in auctions.items()}
+    form = extended(
+        Form, {"name": Text(_("Name"), most=100), "source": Choice(_("Take the rules and periods of"), issuers)}
+    )
+
+    def save() -> str:
+        save_preset(scope, auctions[form.data["source"]], form.data["name"])
+        return request.path
+
+    presets = scope.session.scalars(OWN_PRESETS).all()
+    return act(form, save, _("The details are saved."), _("Own presets"), "staff/own_presets.html", presets=presets)
+
+
+@staff.post("/staff/bank-accounts/<int:account_id>/remove")
+@needs(Permission.ADMINISTER)
+def remove_bank_account(scope: Scope, account_id: int) -> ResponseReturnValue:
+    return _remove(scope, found(scope, BANK_ACCOUNTS.filter_by(id=account_id)), "staff.bank_accounts")
+
+
+@staff.post("/staff/presets/<int:preset_id>/remove")
+@needs(Permission.ADMINISTER)
+def remove_preset(scope: Scope, preset_id: int) -> ResponseReturnValue:
+    return _remove(scope, found(scope, OWN_PRESETS.filter_by(id=preset_id)), "staff.own_presets")
+
+
+def _remove(scope: Scope, row: BankAccount | OwnPreset, back: str) -> ResponseReturnValue:
+    def run() -> str:
+        scope.session.delete(row)
+        return url_for(back)
+
+    return act(Form(), run, _("It is recorded."), _("Remove"))

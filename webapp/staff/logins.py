@@ -3,22 +3,38 @@ from flask import abort, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
-from flask_login import login_user
 
+from tenants.accounts.team import send_password_link
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Actor, Scope
 from tenants.firms.staff import authenticate, find_user, set_password
 from tenants.notices.links import use_link
 from tenants.notices.models import Letter
-from webapp.access import Login, home_of, local_path, public
+from webapp.access import home_of, local_path, public, start_session
 from webapp.extensions import current_settings
-from webapp.forms import Form, Text, act
+from webapp.forms import Form, Text, act, extended
+from webapp.languages import current_language
+from webapp.rate_limits import limit_emails, limit_guessing
 from webapp.staff import staff
 
 
 class LoginForm(Form):
     email = Text(_l("Email"), render_kw={"autocomplete": "username", "inputmode": "email"})
     password = wtforms.PasswordField(_l("Password"), render_kw={"autocomplete": "current-password"})
+    code = Text(
+        _l("Authenticator or recovery code"),
+        _l("Only if you have set up two-step login."),
+        required=False,
+        most=40,
+        render_kw={"autocomplete": "one-time-code"},
+    )
+
+    @property
+    def credentials(self) -> tuple[str, str, str]:
+        return self.data["email"], self.data["password"] or "", self.data["code"]
+
+    def refuse(self) -> None:
+        self.form_errors.append(_("The email, the password or the code is wrong."))
 
 
 class PasswordForm(Form):
@@ -28,17 +44,18 @@ class PasswordForm(Form):
 
 
 @staff.route("/login", methods=["GET", "POST"])
+@limit_guessing
 @public
 def login(scope: Scope) -> ResponseReturnValue:
     form = LoginForm()
     if form.validate_on_submit():
-        if user := authenticate(scope, form.data["email"], form.data["password"] or ""):
-            session.permanent = True
-            login_user(Login(Actor.of(user)))
+        if user := authenticate(scope, *form.credentials, current_settings().secret_key):
+            scope.session.commit()
+            start_session(user)
             actor = Actor.of(user)
             wanted = local_path(request.args.get("next")) if actor.can(Permission.VIEW) else None
             return redirect(wanted or url_for(home_of(actor)), 303)
-        form.form_errors.append(_("The email or the password is wrong."))
+        form.refuse()
     return render_template("staff/login.html", form=form, title=_("Log in")), 422 if form.errors else 200
 
 
@@ -47,6 +64,20 @@ def login(scope: Scope) -> ResponseReturnValue:
 def logout(_scope: Scope) -> ResponseReturnValue:
     session.clear()
     return redirect(url_for("staff.login"), 303)
+
+
+@staff.route("/password", methods=["GET", "POST"])
+@limit_emails
+@public
+def forgot_password(scope: Scope) -> ResponseReturnValue:
+    form, back = extended(Form, {"email": Text(_("Email"))}), url_for("staff.login")
+
+    def run() -> str:
+        send_password_link(scope, form.data["email"], current_language())
+        return back
+
+    done = _("If this address has an account, we have emailed it a link.")
+    return act(form, run, done, _("Forgotten password"), button=_("Email me a link"), back=back)
 
 
 @staff.route("/password/<token>", methods=["GET", "POST"])

@@ -10,6 +10,7 @@ from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.calendar import firm_calendar
 from tenants.auctions.models import Auction, State
+from tenants.auctions.own_presets import OWN_PRESETS, apply_account, apply_preset
 from tenants.auctions.prepare import (
     create_auction,
     discard_draft,
@@ -22,6 +23,7 @@ from tenants.auctions.prepare import (
 from tenants.auctions.presets import PRESETS
 from tenants.changes import amendments
 from tenants.firms.permissions import Permission
+from tenants.firms.preferences import BANK_ACCOUNTS
 from tenants.firms.scope import Scope
 from tenants.rules.notation import fold
 from webapp.access import needs
@@ -38,6 +40,7 @@ class NewAuctionForm(Form):
     seller = Text(_l("Seller"))
     auction_day = Day(_l("Auction day"), _l("Every deadline is proposed from this day. You can change each of them."))
     slug = Text(_l("Short name for the web address"), _l("Blank takes it from the issuer's name."), required=False)
+    account = Choice(_l("The account that receives the money"), {"": "–"})
 
 
 class PublishForm(Form):
@@ -54,12 +57,26 @@ class AuctionDayForm(Form):
 def new_auction(scope: Scope) -> ResponseReturnValue:
     today = scope.now.date()
     proposed = firm_calendar(scope, today).shift(today, PROPOSED_NOTICE_DAYS)
-    form = NewAuctionForm(preset=scope.firm.slug, auction_day=proposed)
+    own = {str(preset.id): preset for preset in scope.session.scalars(OWN_PRESETS)}
+    accounts = {str(account.id): account for account in scope.session.scalars(BANK_ACCOUNTS)}
+    form = NewAuctionForm(preset=next(iter(own), scope.firm.slug), auction_day=proposed)
+    form.preset.offer(
+        {key: preset.name for key, preset in own.items()} | {key: one.name for key, one in PRESETS.items()}
+    )
+    form.account.offer({"": "–"} | {key: f"{one.bank} {one.account_number}" for key, one in accounts.items()})
+    if not accounts:
+        del form.account
 
     def create() -> str:
         data = form.data
         slug = data["slug"] or re.sub("[^a-z0-9]+", "-", fold(data["issuer"]))[:60].strip("-")
-        create_auction(scope, data["preset"], slug, data["issuer"], data["seller"], data["auction_day"])
+        preset = own.get(data["preset"])
+        base = preset.base if preset else data["preset"]
+        draft = create_auction(scope, base, slug, data["issuer"], data["seller"], data["auction_day"])
+        if preset:
+            apply_preset(scope, draft, preset)
+        if data.get("account"):
+            apply_account(scope, draft, accounts[data["account"]])
         return url_for("staff.edit", slug=slug)
 
     return act(form, create, _("The draft is created. Now check its terms."), _("New auction"), button=_("Create"))

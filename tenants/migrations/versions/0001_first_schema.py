@@ -9,12 +9,16 @@ revision = "0001"
 down_revision = None
 
 FIRM_OWNED = (
+    "api_keys",
     "auctions",
+    "bank_accounts",
     "calendar_days",
     "files",
     "investors",
     "links",
     "notification_keys",
+    "own_presets",
+    "preferences",
     "statement_layouts",
     "submissions",
     "users",
@@ -73,6 +77,7 @@ def upgrade() -> None:
         sa.Column("id", sa.BigInteger(), sa.Identity(always=False), nullable=False),
         sa.Column("slug", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("suspended", sa.Boolean(), server_default="false", nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("firms_pkey")),
         sa.UniqueConstraint("slug"),
     )
@@ -84,6 +89,26 @@ def upgrade() -> None:
         sa.CheckConstraint("is_demo OR clock_offset = interval '0'", name=op.f("installation_true_clock")),
         sa.CheckConstraint("only_row", name=op.f("installation_one_row")),
         sa.PrimaryKeyConstraint("only_row", name=op.f("installation_pkey")),
+    )
+    op.create_table(
+        "operators",
+        sa.Column("id", sa.BigInteger(), sa.Identity(always=False), nullable=False),
+        sa.Column("email", sa.Text(), nullable=False),
+        sa.Column("password_hash", sa.Text(), nullable=False),
+        sa.Column("totp_secret", sa.Text(), nullable=False),
+        sa.Column("totp_step", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("operators_pkey")),
+        sa.UniqueConstraint("email"),
+    )
+    op.create_table(
+        "api_keys",
+        *_firm_owned(),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("key_hash", sa.Text(), nullable=False),
+        sa.Column("scopes", postgresql.ARRAY(sa.Text()), nullable=False),
+        sa.Column("issued_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("revoked_at", sa.DateTime(timezone=True), nullable=True),
+        sa.UniqueConstraint("firm_id", "key_hash"),
     )
     op.create_table(
         "auctions",
@@ -105,6 +130,14 @@ def upgrade() -> None:
         sa.Column("settlement_fingerprint", sa.Text(), server_default="", nullable=False),
         sa.Column("archived_at", sa.DateTime(timezone=True), nullable=True),
         sa.UniqueConstraint("firm_id", "slug"),
+    )
+    op.create_table(
+        "bank_accounts",
+        *_firm_owned(),
+        sa.Column("bank", sa.Text(), nullable=False),
+        sa.Column("bank_bin", sa.Text(), nullable=False),
+        sa.Column("account_number", sa.Text(), nullable=False),
+        sa.Column("account_holder", sa.Text(), nullable=False),
     )
     op.create_table(
         "calendar_days",
@@ -160,6 +193,21 @@ def upgrade() -> None:
         sa.UniqueConstraint("firm_id"),
     )
     op.create_table(
+        "own_presets",
+        *_firm_owned(),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("base", sa.Text(), nullable=False),
+        sa.Column("content", postgresql.JSONB(), nullable=False),
+        sa.UniqueConstraint("firm_id", "name"),
+    )
+    op.create_table(
+        "preferences",
+        *_firm_owned(),
+        sa.Column("mail_from", sa.Text(), nullable=False),
+        sa.Column("codes_required", sa.Boolean(), nullable=False),
+        sa.UniqueConstraint("firm_id"),
+    )
+    op.create_table(
         "statement_layouts",
         *_firm_owned(),
         sa.Column("digest", sa.Text(), nullable=False),
@@ -182,6 +230,11 @@ def upgrade() -> None:
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("roles", postgresql.ARRAY(sa.Text()), nullable=False),
         sa.Column("password_hash", sa.Text(), nullable=False),
+        sa.Column("disabled", sa.Boolean(), nullable=False),
+        sa.Column("session_epoch", sa.BigInteger(), nullable=False),
+        sa.Column("totp_secret", sa.Text(), nullable=False),
+        sa.Column("totp_step", sa.BigInteger(), nullable=False),
+        sa.Column("recovery_hashes", postgresql.ARRAY(sa.Text()), nullable=False),
         sa.UniqueConstraint("firm_id", "email"),
     )
     op.create_table(

@@ -1,0 +1,1 @@
+"""What concerns the installation rather than one firm: operators, audits and backups."""
