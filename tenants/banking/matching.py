@@ -50,7 +50,9 @@ def posting_for(auction: Auction, at: datetime) -> Posting:
     """Money sent before the envelopes were opened can only have been a deposit."""
     day_alone = at.astimezone(VIETNAM).time() == time()
     opened = auction.opened_at is not None and (
-        local_day(at) >= local_day(auction.opened_at) if day_alone else at >= auction.opened_at
+        local_day(at) >= local_day(auction.opened_at)
+        if day_alone
+        else at >= auction.opened_at.replace(second=0, microsecond=0)
     )
     return (
         Posting.PAYMENT

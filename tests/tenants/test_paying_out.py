@@ -136,7 +136,7 @@ def test_a_transfer_marked_as_failed_that_the_bank_paid_is_not_paid_again(desk):
     desk.order()
     with pytest.raises(Refused, match="old account"):
         change_account(desk, "committee")
-    (payout,) = desk.payouts(amount=200_000)
+    payout = desk.payouts()[-1]
     desk.book((150, "lai"))
     with pytest.raises(Refused, match="more than this line"):
         desk.deal_with(*desk.queue(), queue.assign_to_transfers, payout.code)

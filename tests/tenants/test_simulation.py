@@ -131,6 +131,7 @@ class World:
     def wind_up(self):
         self.desk.work_at(max(self.desk.now, self.desk.terms.grace_ends(M.PAYMENT_DUE)))
         for _ in range(4):
+            self.desk.go_to(self.desk.now + timedelta(minutes=1))  # a deadline that waited for the queue looks again
             self.statement(whole=True)
             for step in (self.clear_queue, self.approve_settlements, self.desk.work, self.prepare, self.approve):
                 step()
