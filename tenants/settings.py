@@ -56,5 +56,9 @@ class Settings:
             raise Refused("Write it like https://daugia.example.com. Plain http is only for this machine.", "BASE_URL")
         if self.smtp_password and self.smtp_security == "none" and self.smtp_host not in _LOOPBACK:
             raise Refused("The password would travel in the clear. Choose starttls or tls.", "SMTP_SECURITY")
+        if site.scheme == "https" and not self.proxy_hops:
+            raise Refused("Say how many proxies are in front, or all clients share one rate limit.", "PROXY_HOPS")
+        if site.scheme == "https" and self.mail_from == Settings.mail_from:
+            raise Refused("This setting is missing.", "MAIL_FROM")
         if self.demo_inbox or self.demo_shares:
             raise Refused("This is only for a demo.", "DEMO_INBOX" if self.demo_inbox else "DEMO_SHARES")

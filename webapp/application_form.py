@@ -49,13 +49,14 @@ class DetailsForm(Form):
             person=Person(**{key: data[key] for key in PERSON}),
             proxy_powers=frozenset(map(Power, data.get("proxy_powers") or ())),
             papers=frozenset(map(Paper, data.get("papers") or ())),
-            **{key: data[key] for key in (*DETAILS, "by_proxy", "namesake") if key in data},
+            **{key: data[key] for key in (*DETAILS, "by_proxy", "namesake", "new_email_checked") if key in data},
         )
 
 
 class RegisterForm(DetailsForm):
     shares = Amount(_l("Shares registered"))
     by_proxy = wtforms.BooleanField(_l("Handed in by the proxy"))
+    new_email_checked = wtforms.BooleanField(_l("I have checked that the new address is this investor's own"))
     namesake = Choice(
         _l("Is this the same person?"), {"": "", "same": _l("The same person"), "different": _l("Someone else")}
     )

@@ -33,6 +33,13 @@ class Form(FlaskForm):  # type: ignore[misc]
     submission = wtforms.HiddenField(default=new_submission)
 
 
+class LastWordForm(Form):
+    """For a value that replaces the one before. Sending A, B and then A again must leave A."""
+
+    def filter_submission(self, _sent: str) -> str:
+        return new_submission()
+
+
 class Text(wtforms.StringField):
     """Tidied text. Subclasses turn it into a value, and a refused form shows it again as it was typed."""
 

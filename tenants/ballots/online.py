@@ -83,7 +83,17 @@ def _check(registration: Registration, levels: Sequence[Level], confirmed: bool)
         raise Refused("Give each price once, with its quantity.")
     if confirmed:
         return
-    if gap := registration.shares - sum(level.quantity for level in levels):
+    gap = registration.shares - sum(level.quantity for level in levels)
+    outlying = verdict[0].price >= rules.starting_price * OUTLYING_MULTIPLE
+    if gap and outlying:
+        raise Refused(
+            "This price is far above the starting price, and bidding for %(gap)s shares fewer than you registered "
+            "forfeits %(amount)s đồng. Tick the box if you mean both.",
+            "confirmed",
+            gap=gap,
+            amount=rules.deposit_down(gap),
+        )
+    if gap:
         raise Refused(
             "You bid for %(gap)s shares fewer than you registered, which forfeits %(amount)s đồng. Tick the box "
             "if you mean it.",
@@ -91,7 +101,7 @@ def _check(registration: Registration, levels: Sequence[Level], confirmed: bool)
             gap=gap,
             amount=rules.deposit_down(gap),
         )
-    if verdict[0].price >= rules.starting_price * OUTLYING_MULTIPLE:
+    if outlying:
         raise Refused("This price is far above the starting price. Tick the box if you mean it.", "confirmed")
 
 

@@ -13,15 +13,22 @@ from tenants.documents.issue import queue_called_for
 from tenants.firms.scope import Scope, Tenant, enter
 from tenants.money.refunds import warn_of_refunds
 from tenants.payouts.gather import gather
+from tenants.portal.applications import tell_those_left_out
 from tenants.results.failure import check_conditions, close_registration
 from tenants.results.matching import run_match
 from tenants.settlement.deadline import enforce_payment, remind_winners
 
 log = logging.getLogger(__name__)
 
+
+def _close(scope: Scope, auction: Auction) -> None:
+    close_registration(scope, auction)
+    tell_those_left_out(scope, auction)
+
+
 # Each runs under the auction's lock, and does nothing if the auction has moved on.
 HANDLERS: dict[Work, Callable[[Scope, Auction], None]] = {
-    Work.CLOSE_REGISTRATION: close_registration,
+    Work.CLOSE_REGISTRATION: _close,
     Work.CHECK_CONDITIONS: check_conditions,
     Work.PUBLISH_FINGERPRINTS: publish_fingerprints,
     Work.MATCH: run_match,

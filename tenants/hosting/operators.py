@@ -14,8 +14,10 @@ from tenants.database.clock import read_clock
 from tenants.firms import second_factor
 from tenants.firms.models import Firm, Role
 from tenants.firms.scope import Scope, Tenant, confine, find_firm
-from tenants.firms.staff import hash_password, password_matches
+from tenants.firms.staff import NO_PASSWORD, find_user, hash_password, password_matches
 from tenants.hosting.models import Operator
+from tenants.notices.links import send_link
+from tenants.notices.models import Letter
 from tenants.registrations.investors import checked_email
 from tenants.rules.refusal import Refused, require_text
 
@@ -60,6 +62,17 @@ def suspend_firm(session: Session, slug: str, suspended: bool) -> None:
         raise Refused("There is no such firm.", "slug")
     session.execute(sa.update(Firm).filter_by(id=firm.id).values(suspended=suspended))
     record(_as_operator(session, firm), Event.FIRM_SUSPENDED if suspended else Event.FIRM_RESUMED, None)
+
+
+def restore_administrator(scope: Scope, email: str) -> None:
+    """For a firm that has locked itself out. It needs the server's shell, since it leads to the firm's data."""
+    user = find_user(scope, email)
+    if user is None:
+        return invite(scope, "Quản trị viên", email, [Role.ADMINISTRATOR])
+    user.roles, user.disabled, user.totp_secret, user.recovery_hashes = [Role.ADMINISTRATOR], False, "", []
+    user.password_hash, user.session_epoch = NO_PASSWORD, user.session_epoch + 1
+    record(scope, Event.STAFF_CHANGED, None, name=user.name, note="restored by the operator")
+    return send_link(scope, Letter.INVITATION, user.email, "vi", user.name)
 
 
 def _as_operator(session: Session, firm: Tenant) -> Scope:

@@ -9,6 +9,7 @@ from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.files.fingerprints import digest
 from tenants.firms.files import store_scan
 from tenants.firms.scope import Scope
 from tenants.notices.models import Letter
@@ -17,7 +18,7 @@ from tenants.portal.models import OnlineApplication, Progress
 from tenants.registrations.application import DETAILS, Application
 from tenants.registrations.investors import Register
 from tenants.registrations.models import Attachment, Investor, Registration
-from tenants.registrations.register import register, require_limits, require_window
+from tenants.registrations.register import register, require_limits, require_own_email, require_window, window_is_open
 from tenants.rules.refusal import Refused, require_text
 
 MOST_FILES = 5
@@ -89,29 +90,48 @@ def withdraw(scope: Scope, online: OnlineApplication) -> None:
 def send_back(scope: Scope, online: OnlineApplication, remark: str) -> None:
     _decide(scope, online, Progress.SENT_BACK)
     online.remark = require_text(remark, "remark")
-    reader = Reader(online.form["name"], online.email, language=online.form["language"])
-    notify(scope, online.auction, Letter.SENT_BACK, f"{online.id} {scope.now}", [(reader, {"remark": online.remark})])
+    notify(
+        scope,
+        online.auction,
+        Letter.SENT_BACK,
+        f"{online.id} {scope.now}",
+        [(_reader(online), {"remark": online.remark})],
+    )
     record(scope, Event.APPLICATION_SENT_BACK, online.auction_id, reason=remark)
 
 
-def accept(
-    scope: Scope, online: OnlineApplication, application: Application, shares: int, new_email_checked: bool = False
-) -> Registration:
-    """`application` is the online one as the clerk has checked it, with the papers ticked."""
+def version_of(online: OnlineApplication) -> str:
+    return digest([online.form, online.shares, online.file_ids])
+
+
+def accept(scope: Scope, online: OnlineApplication, application: Application, shares: int, seen: str) -> Registration:
+    """`application` is the online one as the clerk has checked it, and `seen` the version that they looked at."""
     _decide(scope, online, Progress.ACCEPTED)
+    if seen != version_of(online):
+        raise Refused("The applicant has changed this since you opened it. Open it again.")
     application = replace(application, person=replace(application.person, email=online.email)).checked()
-    known = Register(scope, [application.person]).identify(application.person, application.namesake)
-    if known and known.email != online.email and not new_email_checked:
-        raise Refused(
-            "The register has another email for this investor. Accepting shows all their auctions to the new address.",
-            "new_email_checked",
-        )
+    if known := Register(scope, [application.person]).identify(application.person, application.namesake):
+        require_own_email(known, application)  # even if there was none: nobody has seen this applicant
     registration = register(scope, online.auction, application, shares)
     scope.session.add_all(
         Attachment(registration_id=registration.id, file_id=one, title="Hồ sơ nộp trực tuyến")
         for one in online.file_ids
     )
     return registration
+
+
+def tell_those_left_out(scope: Scope, auction: Auction) -> None:
+    if not window_is_open(scope, auction):
+        left = scope.session.scalars(
+            sa.select(OnlineApplication).filter_by(auction_id=auction.id).where(OnlineApplication.progress.in_(OPEN))
+        )
+        notify(
+            scope, auction, Letter.SENT_BACK, auction.terms_version, [(_reader(one), {"remark": ""}) for one in left]
+        )
+
+
+def _reader(online: OnlineApplication) -> Reader:
+    return Reader(online.form["name"], online.email, language=online.form["language"])
 
 
 def _decide(

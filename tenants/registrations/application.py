@@ -24,6 +24,7 @@ class Application:
     by_proxy: bool = False
     papers: frozenset[Paper] = frozenset()
     namesake: Namesake = ""
+    new_email_checked: bool = False
 
     def checked(self) -> Self:
         person = self.person.checked(self.foreign)

@@ -80,6 +80,7 @@ class Register:
 
     def __init__(self, scope: Scope, people: Sequence[Person]) -> None:
         scope.lock_firm("register")
+        self._today = scope.now.date()
         numbers = any_of((number for person in people for number in person.numbers), sa.Text)
         near = (
             Investor.identity_number == numbers,
@@ -125,6 +126,8 @@ class Register:
         return self.overwrite(investor or Investor(), person)
 
     def overwrite(self, investor: Investor, person: Person) -> Investor:
+        if person.born_on and not date(1900, 1, 1) <= person.born_on <= self._today:
+            raise Refused("Check the year.", "born_on")
         for number in person.numbers:
             if (other := self._by_number.get(number, investor)) is not investor:
                 raise Refused("The register has this number under “%(name)s”.", "identity_number", name=other.name)

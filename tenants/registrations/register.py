@@ -74,6 +74,8 @@ class Admission:
             twice.registration = self._taken[investor]
             raise twice
         _refuse_barred(self._barred, application, investor)
+        if investor and investor.email and application.person.email:
+            require_own_email(investor, application)
         investor = self._register.merge(investor, application.person)
         registration = Registration(auction_id=self._auction.id, registered_at=self._scope.now, shares=shares, number=0)
         application.fill(registration)
@@ -102,6 +104,15 @@ def unused_codes(scope: Scope, column: InstrumentedAttribute[str], prefix: str, 
         codes |= {new_code(prefix) for _ in range(count - len(codes))}
         codes -= set(scope.session.scalars(sa.select(column).where(column == any_of(codes, sa.Text))))
     return list(codes)
+
+
+def require_own_email(known: Investor, application: Application) -> None:
+    """An address is the key to the investor's page, in every auction."""
+    if known.email != application.person.email and not application.new_email_checked:
+        raise Refused(
+            "The register has another email for this investor. Accepting shows all their auctions to the new address.",
+            "new_email_checked",
+        )
 
 
 def _refuse_barred(barred: Sequence[BarredPerson], application: Application, known: Investor | None) -> None:

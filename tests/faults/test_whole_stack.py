@@ -9,7 +9,7 @@ from tests.support.locks import wait_until_blocked
 
 def test_the_books_end_right_after_everything_is_killed_and_after_postgres_restarts(tmp_path):
     with run_demo(tmp_path) as demo:
-        desk = DeskWithWorkers(connect(demo.database_url), "baominh")
+        desk = DeskWithWorkers(connect(demo.database_url), "ivs")
         desk.up_to_payment()
         owner = connect(demo.owner_url).connect()
         desk.pay(1, 6_600_000)
@@ -24,8 +24,8 @@ def test_the_books_end_right_after_everything_is_killed_and_after_postgres_resta
         desk.engine.dispose()
     with run_demo(tmp_path) as demo:
         engine = connect(demo.database_url)
-        assert_settled_once(DeskWithWorkers(engine, "baominh"))
-        desk = DeskWithWorkers(engine, "baominh", slug="later")
+        assert_settled_once(DeskWithWorkers(engine, "ivs"))
+        desk = DeskWithWorkers(engine, "ivs", slug="later")
         desk.up_to_payment()
         (postgres,) = (child for child in psutil.Process(demo.process.pid).children() if child.name() == "postgres")
         postgres.send_signal(3)  # an immediate shutdown, with crash recovery after it

@@ -100,9 +100,9 @@ def test_a_slow_mail_server_holds_up_no_deadline_and_a_killed_sender_repeats_one
     sender.kill()
     smtp.stalling = False
     sender.start()
-    eventually(lambda: {notice.state for notice in desk.notices()} == {"sent"})
+    eventually(lambda: all(notice.state != "queued" for notice in desk.notices()))
     ids = [message["Message-ID"] for message in smtp.seen]
-    assert ids.count(ids[0]) == 2 and len(set(ids)) == len(desk.notices())
+    assert ids.count(ids[0]) == 2 and len(set(ids)) == sum(bool(notice.email) for notice in desk.notices())
 
 
 def test_two_beats_a_lost_redis_and_another_firms_failing_job_change_nothing(cluster, database, desk, engine):

@@ -26,7 +26,7 @@ from tenants.documents.render import render_next
 from tenants.files.bid_book import read_book, read_rulebook
 from tenants.firms.files import find_upload, store_upload
 from tenants.firms.scope import Actor, enter, find_firm
-from tenants.firms.staff import add_user, list_staff
+from tenants.firms.staff import NO_PASSWORD, add_user, list_staff
 from tenants.money.bank_lines import BankLine, waiting_lines
 from tenants.money.deposits import record_deposit
 from tenants.money.models import LedgerEntry
@@ -72,7 +72,8 @@ class Desk:
             self.firm = find_firm(session, firm)
         with enter(engine, self.firm) as scope:
             users = list_staff(scope) or [
-                add_user(scope, staff_email(firm, login), name, [role], "!") for login, (role, name) in STAFF.items()
+                add_user(scope, staff_email(firm, login), name, [role], NO_PASSWORD)
+                for login, (role, name) in STAFF.items()
             ]
             self.staff = {user.email.partition("@")[0]: Actor.of(user) for user in users}
 
@@ -165,6 +166,7 @@ class Desk:
             "refund_bank": "Thử",
             "refund_account": f"00{number:08}",
             "papers": frozenset(Paper),
+            "new_email_checked": True,
             **(application or {}),
         }
         self.do("clerk", register, Application(person=Person(**person | details), **form), shares)

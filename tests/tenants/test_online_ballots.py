@@ -43,6 +43,7 @@ def test_a_slip_is_refused_and_an_investor_has_one_live_ballot(desk):
         (1, 700, 12_000, "up to 600"),
         (1, 500, 12_000, "forfeits 100.000"),
         (1, 600, 120_000, "far above"),
+        (1, 500, 120_000, "mean both"),
         (2, 600, 12_000, "only one"),
     ):
         with pytest.raises(Refused) as refusal:

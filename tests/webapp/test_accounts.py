@@ -13,6 +13,7 @@ from tenants.database.connection import connect
 from tenants.hosting.operators import appoint_operator
 from tenants.logs import JsonFormatter
 from tenants.notices.deliver import deliver_batch
+from tests.support.demo import daugia
 from tests.support.desk import SECRET_KEY, Desk
 from tests.support.online import links_to
 from tests.support.visitor import Visitor, errors
@@ -89,6 +90,13 @@ def test_a_firm_can_require_codes_and_each_code_works_once(app, database, admin,
     with psycopg.connect(database.owner_url) as owner:
         stored = str(owner.execute("SELECT * FROM users").fetchall())
     assert phone.secret not in stored and recovery not in stored and "$argon2id$" in stored
+
+
+def test_the_operator_can_let_a_locked_out_firm_back_in(app, database, desk, clerk):
+    assert daugia("administrator", "ivs", EMAIL, environment={"DATABASE_URL": database.url}).returncode == 0
+    assert (is_in(clerk), log_in(app)[1]) == (False, 422)
+    Visitor(app).submit(links_to(desk, EMAIL)[-1], password=PASSWORD)
+    assert log_in(app)[0].client.get("/ivs/staff/team").status_code == 200
 
 
 def test_guessing_is_limited_by_account_and_spares_the_others(app, desk):

@@ -63,6 +63,18 @@ def test_a_request_sent_twice_takes_effect_once(desk, call):
         assert (answer[0], answer[1]["error"]["code"], answer[1]["error"]["field"]) == (status, code, field)
 
 
+def test_a_known_investors_email_is_not_replaced_unchecked(desk, engine, call):
+    earlier = Desk(engine, slug="earlier")
+    earlier.announce()
+    earlier.register(777, 100, name=INVESTOR["name"], language="en")
+    desk.announce()
+    changed = INVESTOR | {"email": "khac@thu.example"}
+    assert call(f"{AUCTION}/registrations", changed)[1]["error"]["field"] == "new_email_checked"
+    assert call(f"{AUCTION}/registrations", INVESTOR | {"born_on": "2999-01-01"})[1]["error"]["field"] == "born_on"
+    assert call(f"{AUCTION}/registrations", changed | {"new_email_checked": True})[0] == 201
+    assert desk.position(1).registration.investor.language == "en"
+
+
 def test_results_come_in_pages_and_only_once_published(desk, engine, call):
     desk.up_to_review()
     Desk(engine, slug="draft").draft()

@@ -4,7 +4,7 @@ from datetime import timedelta
 from tenants.documents.issue import issue_for
 from tenants.documents.models import Template
 from tenants.portal import applications, sellers
-from tests.support.online import investor_at, links_to
+from tests.support.online import announce_online, investor_at, links_to
 from tests.support.visitor import Visitor, errors
 from webapp.demo.formalities import SCAN
 
@@ -78,6 +78,29 @@ def test_applying_under_a_known_number_does_not_take_over_that_investor(app, des
     clerk.submit(f"{path}/back", remark="Ảnh bị mờ")
     assert "Ảnh bị mờ" in stranger.page("/ivs/me/").text
     assert "Ảnh bị mờ" in desk.letters("sent_back")[0]
+
+
+def test_an_application_changed_under_the_clerk_is_not_accepted_and_one_left_over_is_answered(app, desk):
+    desk.announce()
+    applicant, clerk = investor_at(app, desk, "moi@trial.example"), Visitor(app, desk.staff["clerk"])
+    apply(applicant, consent="y")
+    path = clerk.page("/ivs/staff/auctions/trial/applications").select_one("main td a")["href"]
+    opened = clerk.form(path)
+    applicant.submit(f"/ivs/me/applications/{path.rpartition('/')[2]}", shares="200", consent="y")
+    assert "has changed this" in errors(clerk.client.post(path, data=opened))
+    desk.work_at(desk.terms.timetable.opening)
+    assert "takes no part" in desk.letters("sent_back")[0]
+
+
+def test_the_last_bid_sent_from_one_page_is_the_live_one(app, desk):
+    announce_online(desk)
+    desk.register(1, 600)
+    visitor = investor_at(app, desk, "1@trial.example")
+    path = f"/ivs/me/registrations/{desk.position(1).registration.id}/bid"
+    page = visitor.form(path)
+    for price in (12_000, 13_000, 12_000):
+        visitor.client.post(path, data=page | {"price_0": price})
+    assert len(desk.letters("ballot_receipt", 1)) == 3
 
 
 def test_declining_shows_its_cost_first(app, desk):

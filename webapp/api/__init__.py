@@ -4,6 +4,11 @@ from flask import Flask
 from flask_smorest import Api
 
 from webapp.api.endpoints import endpoints
+from webapp.api.schemas import Failure
+
+
+class _Api(Api):  # type: ignore[misc]
+    ERROR_SCHEMA = Failure
 
 
 def install(app: Flask) -> None:
@@ -13,8 +18,7 @@ def install(app: Flask) -> None:
         OPENAPI_VERSION="3.1.0",
         OPENAPI_URL_PREFIX="/api/v1",
     )
-    api = Api(app, spec_kwargs={"security": [{"key": []}]})
-    api.DEFAULT_ERROR_RESPONSE_NAME = None
+    api = _Api(app, spec_kwargs={"security": [{"key": []}]})
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     api.register_blueprint(endpoints)
     app.view_functions["api-docs.openapi_json"].__func__.permission = None  # type: ignore[union-attr]

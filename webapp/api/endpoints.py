@@ -13,7 +13,7 @@ from tenants.firms.scope import Scope
 from tenants.money.deposits import record_deposit
 from tenants.money.receipts import DEADLINES, Receipt
 from tenants.registrations.application import Application
-from tenants.registrations.investors import Person
+from tenants.registrations.investors import Person, find_investor
 from tenants.registrations.models import Registration
 from tenants.registrations.register import find_registration, of_auction, register
 from tenants.results.models import ResultLine
@@ -30,7 +30,6 @@ from webapp.rate_limits import limiter
 
 endpoints = Blueprint("api", __name__, url_prefix="/api/v1/<firm>")
 limiter.shared_limit("3000 per minute", scope="api")(endpoints)
-may_fail = endpoints.alt_response("default", schema=schemas.Failure, description="Every error has this form.")
 paged = endpoints.arguments(schemas.Paging, location="query")
 idempotent = endpoints.arguments(schemas.Once, location="headers")
 AUCTION = "/auctions/<slug:slug>"
@@ -62,7 +61,6 @@ def _registration(registration: Registration) -> Json:
 @needs_key(KeyScope.AUCTIONS)
 @paged
 @endpoints.response(200, schemas.page_of(schemas.Auction))
-@may_fail
 def list_auctions(scope: Scope, paging: Json) -> Json:
     """Published auctions, oldest first. Scope: auctions:read."""
     rows, following = page(scope, sa.select(Auction).where(Auction.published_at.is_not(None)), Auction.id, paging)
@@ -72,7 +70,6 @@ def list_auctions(scope: Scope, paging: Json) -> Json:
 @endpoints.get(AUCTION)
 @needs_key(KeyScope.AUCTIONS)
 @endpoints.response(200, schemas.Auction)
-@may_fail
 def read_auction(_scope: Scope, auction: Auction) -> Json:
     """One auction. Scope: auctions:read."""
     return _auction(auction)
@@ -82,7 +79,6 @@ def read_auction(_scope: Scope, auction: Auction) -> Json:
 @needs_key(KeyScope.REGISTRATIONS)
 @paged
 @endpoints.response(200, schemas.page_of(schemas.Registration))
-@may_fail
 def list_registrations(scope: Scope, paging: Json, auction: Auction) -> Json:
     """An auction's investors. Scope: registrations:write."""
     rows, following = page(scope, of_auction(auction), Registration.id, paging)
@@ -94,9 +90,10 @@ def list_registrations(scope: Scope, paging: Json, auction: Auction) -> Json:
 @idempotent
 @endpoints.arguments(schemas.Application)
 @endpoints.response(201, schemas.Registration)
-@may_fail
 def register_investor(scope: Scope, header: Json, body: Json, auction: Auction) -> Json:
     """Registers an investor, as the desk would. Scope: registrations:write."""
+    if known := find_investor(scope, body["identity_number"]):
+        body.setdefault("language", known.language)
     person = Person(**{field.name: body.pop(field.name) for field in fields(Person) if field.name in body})
     shares, papers = body.pop("shares"), frozenset(body.pop("papers", ()))
     application = Application(person=person, papers=papers, **body)
@@ -108,7 +105,6 @@ def register_investor(scope: Scope, header: Json, body: Json, auction: Auction) 
 @idempotent
 @endpoints.arguments(schemas.NewReceipt)
 @endpoints.response(201, schemas.Receipt)
-@may_fail
 def post_receipt(scope: Scope, header: Json, body: Json, auction: Auction) -> Json:
     """Books money received, as the accountant would key it. Scope: receipts:write."""
 
@@ -129,7 +125,6 @@ def post_receipt(scope: Scope, header: Json, body: Json, auction: Auction) -> Js
 @endpoints.get(f"{AUCTION}/result")
 @needs_key(KeyScope.RESULTS)
 @endpoints.response(200, schemas.Result)
-@may_fail
 def read_result(scope: Scope, auction: Auction) -> Json:
     """The published result; 404 until there is one. Scope: results:read."""
     result = published_result(scope, auction) or abort(404)
@@ -142,7 +137,6 @@ def read_result(scope: Scope, auction: Auction) -> Json:
 @needs_key(KeyScope.RESULTS)
 @paged
 @endpoints.response(200, schemas.page_of(schemas.ResultLine))
-@may_fail
 def list_result_lines(scope: Scope, paging: Json, auction: Auction) -> Json:
     """Each investor's published result and, for winners after the deadline, their settlement. Scope: results:read."""
     result = published_result(scope, auction) or abort(404)

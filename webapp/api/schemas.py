@@ -85,6 +85,9 @@ class Application(Schema):
     namesake = fields.String(
         validate=validate.OneOf(("same", "different")), metadata={"description": "Answers a refusal about this field."}
     )
+    new_email_checked = Flag(
+        metadata={"description": "Lets `email` replace a known investor's, in all their auctions."}
+    )
     papers = fields.List(fields.Enum(Paper, by_value=True), metadata={"description": "Those that the firm has seen."})
 
 

@@ -75,7 +75,10 @@ def _parser() -> argparse.ArgumentParser:
 
     migrate = commands.add_parser("migrate", help="bring the database to the current schema")
     operator = commands.add_parser("operator", help="make an operator's login, or give it new credentials")
-    operator.add_argument("email", metavar="EMAIL")
+    administrator = commands.add_parser("administrator", help="invite an administrator to a firm that is locked out")
+    administrator.add_argument("firm", metavar="FIRM")
+    for command in (operator, administrator):
+        command.add_argument("email", metavar="EMAIL")
     check = commands.add_parser("check", help="audit the ledgers, results and audit chains; exits with 1 on a fault")
     backup = commands.add_parser("backup", help="write everything to one file")
     backup.add_argument("--firm", help="export only this firm's data, without credentials")
@@ -83,7 +86,7 @@ def _parser() -> argparse.ArgumentParser:
     for command in (backup, restore):
         command.add_argument("file", type=Path, metavar="FILE")
 
-    for command in (demo, serve, export, migrate, operator, check, backup, restore):
+    for command in (demo, serve, export, migrate, operator, administrator, check, backup, restore):
         command.add_argument(
             "--data",
             type=Path,

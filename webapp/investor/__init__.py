@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import time
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -12,7 +13,7 @@ from flask.typing import ResponseReturnValue
 from tenants.firms.scope import Scope
 from tenants.portal.applications import registrations_of
 from tenants.registrations.models import Registration
-from webapp.access import View, found, public
+from webapp.access import LONGEST_SESSION_SECONDS, View, found, public
 
 investor = Blueprint("investor", __name__, url_prefix="/<firm>/me")
 REGISTRATION = "/registrations/<int:registration_id>"
@@ -28,7 +29,8 @@ def signed_in(view: Callable[..., ResponseReturnValue]) -> View:
     @public
     @wraps(view)
     def guarded(scope: Scope, **arguments: Any) -> ResponseReturnValue:
-        g.email = session.get(session_key(scope))
+        email, since = session.get(session_key(scope), ("", 0))
+        g.email = email if time.time() < since + LONGEST_SESSION_SECONDS else ""
         if not g.email:
             return redirect(url_for("investor.ask_for_link", auction=g.auction.slug if "auction" in g else None), 303)
         if "registration_id" in arguments:

@@ -1,5 +1,7 @@
 """Asking for a link, using it, and leaving."""
 
+import time
+
 from flask import redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
@@ -45,14 +47,10 @@ def enter(scope: Scope, token: str) -> ResponseReturnValue:
     """Only the button uses the link up, and mail scanners press no buttons."""
     form = Form()
 
-    def run() -> str:
-        session[session_key(scope)] = use_link(scope, token, current_settings().secret_key, Letter.INVESTOR_LINK)
-        session.permanent = True
+    if email := attempt(form, lambda: use_link(scope, token, current_settings().secret_key, Letter.INVESTOR_LINK)):
+        session[session_key(scope)], session.permanent = (email, time.time()), True
         wanted = find_auction(scope, session.pop("applying_to", ""))
-        return url_for("investor.apply_online", slug=wanted.slug) if wanted else url_for("investor.home")
-
-    if target := attempt(form, run):
-        return redirect(target, 303)
+        return redirect(url_for("investor.apply_online", slug=wanted.slug) if wanted else url_for("investor.home"), 303)
     page = render_template("investor/form.html", form=form, title=_("Investor's page"), button=_("Enter"))
     return page, 422 if form.errors else 200
 

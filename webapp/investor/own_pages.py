@@ -30,7 +30,7 @@ from tenants.rules.vocabulary import Reason
 from tenants.settlement.payments import decline_shares
 from tenants.settlement.positions import position_of
 from webapp.access import found
-from webapp.forms import Amount, Form, act, attempt, explain, extended
+from webapp.forms import Amount, Form, LastWordForm, act, attempt, explain, extended
 from webapp.investor import REGISTRATION, investor, signed_in
 from webapp.presentation import download
 
@@ -39,7 +39,7 @@ SELF_SERVED = (Template.REGISTRATION_FORM, Template.RESULT_NOTICE, Template.ACCO
 FORM = "investor/form.html"
 
 
-class SharesForm(Form):
+class SharesForm(LastWordForm):
     shares = Amount(_l("Shares"))
 
 
@@ -148,7 +148,9 @@ def bid(scope: Scope, registration: Registration) -> ResponseReturnValue:
     for row in range(rules.price_levels):
         fields[f"price_{row}"] = Amount(_("Price of one share (đồng)"), required=row == 0)
         fields[f"quantity_{row}"] = Amount(_("Quantity"), required=row == 0)
-    form = extended(Form, fields | {"confirmed": wtforms.BooleanField(_("I mean it"))}, quantity_0=registration.shares)
+    form = extended(
+        LastWordForm, fields | {"confirmed": wtforms.BooleanField(_("I mean it"))}, quantity_0=registration.shares
+    )
 
     def run() -> str:
         levels = (

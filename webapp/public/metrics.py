@@ -38,7 +38,8 @@ def _figures(scope: Scope) -> tuple[float, ...]:
 def _is_allowed() -> bool:
     if token := current_settings().metrics_token:
         return hmac.compare_digest(request.headers.get("Authorization", "").encode(), f"Bearer {token}".encode())
-    return request.remote_addr in ("127.0.0.1", "::1") and "X-Forwarded-For" not in request.headers
+    proxied = current_settings().proxy_hops or "X-Forwarded-For" in request.headers
+    return request.remote_addr in ("127.0.0.1", "::1") and not proxied
 
 
 @metrics.get("/metrics")

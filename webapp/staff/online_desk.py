@@ -26,7 +26,7 @@ APPLICATION = f"{AUCTION}/applications/<int:application_id>"
 
 
 class AcceptForm(RegisterForm):
-    new_email_checked = wtforms.BooleanField(_l("I have checked that the new address is this investor's own"))
+    seen = wtforms.HiddenField()
 
 
 class RepresentativeForm(Form):
@@ -50,12 +50,12 @@ def online_applications(scope: Scope, auction: Auction) -> str:
 @needs(Permission.REGISTER)
 def review_application(scope: Scope, auction: Auction, application_id: int) -> ResponseReturnValue:
     online = _application(scope, auction, application_id)
-    form = AcceptForm(data=as_applied(online))
+    form = AcceptForm(data=as_applied(online), seen=applications.version_of(online))
     del form.email
 
     def run() -> str:
         return investor_url(
-            applications.accept(scope, online, form.application(), form.data["shares"], form.data["new_email_checked"])
+            applications.accept(scope, online, form.application(), form.data["shares"], form.data["seen"])
         )
 
     title = _("Online application")

@@ -10,6 +10,13 @@ for (const select of document.querySelectorAll("select[data-submit]")) {
   select.addEventListener("change", () => select.value && select.form.submit());
 }
 
+// A double tap would lose a page that is shown only once, such as a key or recovery codes.
+document.addEventListener("submit", (event) => {
+  if (event.defaultPrevented) return;
+  if (event.timeStamp - event.target.dataset.sentAt < 2000) return event.preventDefault();
+  event.target.dataset.sentAt = event.timeStamp;
+});
+
 // Reloads the page when a worker has moved things on.
 const watched = document.querySelector("[data-watch]");
 async function watch() {

@@ -22,7 +22,11 @@ def everything(owner_url):
 
 @pytest.mark.demo_data
 def test_a_backup_restores_every_row_once_and_never_over_data(database, tmp_path):
-    source, backup, data = {"DATABASE_URL": database.owner_url}, tmp_path / "all.zip", tmp_path / "data"
+    source, backup, data = (
+        {"DATABASE_URL": database.url, "DATABASE_OWNER_URL": database.owner_url},
+        tmp_path / "all.zip",
+        tmp_path / "data",
+    )
     assert daugia("check", environment=source).stdout.startswith("OK")
     assert daugia("backup", backup, environment=source).returncode == 0
     assert "already holds data" in daugia("restore", backup, environment=source).stderr
@@ -41,7 +45,13 @@ def test_a_backup_restores_every_row_once_and_never_over_data(database, tmp_path
 def test_a_firms_export_has_its_own_rows_and_no_credentials(database, desk, engine, tmp_path):
     desk.up_to_payment()
     Desk(engine, "phugia", slug="theirs").announce()
-    daugia("backup", tmp_path / "ivs.zip", "--firm", "ivs", environment={"DATABASE_URL": database.owner_url})
+    daugia(
+        "backup",
+        tmp_path / "ivs.zip",
+        "--firm",
+        "ivs",
+        environment={"DATABASE_URL": database.url, "DATABASE_OWNER_URL": database.owner_url},
+    )
     with zipfile.ZipFile(tmp_path / "ivs.zip") as export:
         text = b"".join(map(export.read, export.namelist())).decode()
     assert "Nhà Đầu Tư Thử 3" in text and not any(word in text for word in ("theirs", "phugia", "password_hash"))
@@ -66,7 +76,7 @@ def test_a_backup_of_the_first_schema_opens_whole(tmp_path):
         ("UPDATE ledger_entries SET amount = amount + 1 WHERE posting = 'deposit'", "not those in the audit trail"),
         ("UPDATE ledger_entries SET credit = 'proceeds' WHERE posting = 'result_refund'", "does not fit its posting"),
         ("UPDATE ledger_entries SET amount = amount + 1 WHERE posting = 'result_refund'", "computed afresh"),
-        ("UPDATE result_lines SET won = won + 10", "computed afresh"),
+        ("UPDATE result_lines SET awards = '[]'", "computed afresh"),
         ("DELETE FROM audit_events WHERE sequence = 3", "chain breaks"),
         ("UPDATE payouts SET amount = amount + 1", "transfers ordered"),
     ],

@@ -51,6 +51,7 @@ def test_serve_starts_empty_and_takes_a_firm(tmp_path, smtp):
     [
         ({"SECRET_KEY": "change-me"}, "SECRET_KEY"),
         ({"BASE_URL": "http://daugia.example"}, "BASE_URL"),
+        ({"BASE_URL": "https://daugia.example"}, "PROXY_HOPS"),
         ({"SMTP_HOST": "mail.example", "SMTP_PASSWORD": "x"}, "SMTP_SECURITY"),
     ],
 )
