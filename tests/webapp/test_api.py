@@ -66,7 +66,7 @@ def test_a_request_sent_twice_takes_effect_once(desk, call):
 def test_a_known_investors_email_is_not_replaced_unchecked(desk, engine, call):
     earlier = Desk(engine, slug="earlier")
     earlier.announce()
-    earlier.register(777, 100, name=INVESTOR["name"], language="en")
+    earlier.register(777, 100, deposit=False, name=INVESTOR["name"], language="en")
     desk.announce()
     changed = INVESTOR | {"email": "khac@thu.example"}
     assert call(f"{AUCTION}/registrations", changed)[1]["error"]["field"] == "new_email_checked"
