@@ -1,7 +1,6 @@
 import itertools
 import os
 import shutil
-import uuid
 from contextlib import contextmanager
 
 import psycopg
@@ -18,6 +17,7 @@ from tests.support.smtp import Server
 from webapp.app import create_app
 from webapp.demo.load import found_firms, load_once
 from webapp.extensions import db
+from webapp.rate_limits import limiter
 from webapp.stack import servers
 
 settings.register_profile("seeded", derandomize=True, max_examples=200, deadline=None, database=None)
@@ -90,7 +90,6 @@ def app_settings(database, redis_url):
     return Settings(
         database_url=database.url,
         redis_url=redis_url,
-        redis_prefix=f"{uuid.uuid4().hex}:",
         secret_key=SECRET_KEY,
         base_url="http://localhost",
         smtp_host="127.0.0.1",
@@ -101,6 +100,7 @@ def app_settings(database, redis_url):
 def app(app_settings):
     app = create_app(app_settings)
     app.config["PROPAGATE_EXCEPTIONS"] = True
+    limiter.reset()  # the tests share one Redis
     yield app
     with app.app_context():
         db.engine.dispose()
