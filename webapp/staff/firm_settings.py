@@ -118,7 +118,7 @@ def own_presets(scope: Scope) -> ResponseReturnValue:
     auctions = {auction.slug: auction for auction in list_auctions(scope)}
     issuers = {slug: auction.terms.particulars.issuer for slug, auction in auctions.items()}
     form = extended(
-        Form, {"name": Text(_("Name"), most=100), "source": Choice(_("Take the rules and periods of"), issuers)}
+        Form, {"name": Text(_("Known as"), most=100), "source": Choice(_("Take the rules and periods of"), issuers)}
     )
 
     def save() -> str:

@@ -39,7 +39,7 @@ class UserForm(Form):
 
 
 class KeyForm(Form):
-    name = Text(_l("Name"), most=100)
+    name = Text(_l("Known as"), most=100)
     scopes = Ticks(_l("The key may"), SCOPES)
 
 
