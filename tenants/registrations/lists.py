@@ -79,7 +79,9 @@ def _admit(scope: Scope, auction: Auction, data: bytes, font: str, papers_seen: 
             else:
                 preview.known += 1
         except Refused as refusal:
-            preview.faults.append(_placed(row, refusal))
+            preview.faults.append(
+                _placed(row, refusal.at("email") if refusal.field == "new_email_checked" else refusal)
+            )
     preview.faults.sort(key=lambda fault: int(str(fault.values["row"])))
     return preview, admission
 

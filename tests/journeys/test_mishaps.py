@@ -29,7 +29,7 @@ def test_a_lost_ballot(staff, desk):
 def test_an_imported_and_then_cancelled_registration(staff, desk, stack):
     desk.announce()
     rows = (
-        f"Họ tên,Số CCCD,Địa chỉ,Số CP đăng ký,Email\nNhà Đầu Tư Thử 1,000000900001,Phố Thử,600,1@{desk.slug}.example"
+        f"Họ tên,Số CCCD,Địa chỉ,Số CP đăng ký,Email\nNhà Đầu Tư Thử 1,000000900555,Phố Thử,600,1@{desk.slug}.example"
     )
     staff.log_in("clerk")
     staff.click("Investors", "Import a list")
