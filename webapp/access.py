@@ -16,11 +16,10 @@ from werkzeug.routing import BaseConverter, IntegerConverter
 
 from tenants import logs
 from tenants.auctions.prepare import find_auction
-from tenants.database.clock import read_clock
 from tenants.firms.models import User
 from tenants.firms.permissions import Permission
 from tenants.firms.preferences import preferences
-from tenants.firms.scope import Actor, Scope, confine, find_firm
+from tenants.firms.scope import Actor, Scope, find_and_confine
 from tenants.registrations.register import find_registration
 from webapp.extensions import db, login_manager
 
@@ -110,13 +109,12 @@ public = needs(None)
 
 def enter_firm(slug: str, with_login: bool = True) -> Scope:
     database = db.session()
-    firm = (re.fullmatch(_Slug.regex, slug) and find_firm(database, slug)) or abort(404)
+    firm, now = (re.fullmatch(_Slug.regex, slug) and find_and_confine(database, slug)) or abort(404)
     logs.ids.get()["firm"] = firm.slug
     if firm.suspended:
         abort(423)
-    confine(database, firm)
     actor = current_user.actor if with_login and current_user.is_authenticated else None
-    g.firm, g.scope = firm, (scope := Scope(database, firm, actor, read_clock(database)))
+    g.firm, g.scope = firm, (scope := Scope(database, firm, actor, now))
     return scope
 
 

@@ -1,6 +1,5 @@
 """Creating an auction from a preset, editing it and publishing it."""
 
-import re
 from dataclasses import replace
 from datetime import date
 
@@ -18,7 +17,7 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
 from tenants.rules.notation import local_day
-from tenants.rules.refusal import Refused
+from tenants.rules.refusal import Refused, require_slug
 from tenants.rules.timetable import Milestone, breaches, reschedule
 from tenants.rules.workdays import Calendar
 
@@ -32,8 +31,7 @@ def list_auctions(scope: Scope) -> list[Auction]:
 
 
 def create_auction(scope: Scope, preset: str, slug: str, issuer: str, seller: str, auction_day: date) -> Auction:
-    if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", slug) or len(slug) > 60:
-        raise Refused("Use up to 60 small letters without accents, digits and hyphens, like cong-ty-a.", "slug")
+    require_slug(slug)
     calendar = firm_calendar(scope, auction_day)
     require_auction_day(scope, calendar, auction_day)
     terms = PRESETS[preset].terms(issuer, seller, auction_day, calendar)

@@ -1,11 +1,13 @@
 """Recording events. Each auction's form a hash chain, so none can be altered or removed unseen."""
 
-from datetime import UTC
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
 from tenants.audit.models import AuditEvent, Event
 from tenants.database.base import Json
+from tenants.database.bulk import CHUNK, insert_rows
 from tenants.files.fingerprints import chain_link
 from tenants.firms.scope import Scope
 
@@ -13,14 +15,31 @@ from tenants.firms.scope import Scope
 def record(scope: Scope, event: Event, auction_id: int | None, **details: str | int | None) -> str:
     """Returns the event's hash. The caller holds the auction's lock; the firm's own events have no chain."""
     given = {key: value for key, value in details.items() if value not in (None, "")}
-    row = AuditEvent(auction_id=auction_id, at=scope.now, actor_id=scope.actor_id, event=event, details=given, hash="")
-    if auction_id:
-        sequence, previous = chain_head(scope, auction_id)
-        row.sequence = sequence + 1
-        row.hash = chain_link(previous, as_json(row))
-        scope.session.info["chain", auction_id] = (_transaction(scope), row.sequence, row.hash)
-    scope.session.add(row)
-    return row.hash
+    (row,) = _chained(scope, event, auction_id, [given]) if auction_id else [{"details": given, "hash": ""}]
+    scope.session.add(AuditEvent(**_shared(scope, event, auction_id), **row))
+    return str(row["hash"])
+
+
+def record_each(scope: Scope, event: Event, auction_id: int, details: Iterable[Json]) -> None:
+    insert_rows(
+        scope.session, AuditEvent, _chained(scope, event, auction_id, details), _shared(scope, event, auction_id)
+    )
+
+
+def _shared(scope: Scope, event: Event, auction_id: int | None) -> Json:
+    return {"auction_id": auction_id, "at": scope.now, "actor_id": scope.actor_id, "event": event}
+
+
+def _chained(scope: Scope, event: Event, auction_id: int, details: Iterable[Json]) -> list[Json]:
+    sequence, head = chain_head(scope, auction_id)
+    shared = {"at": _utc(scope.now), "actor": scope.actor_id, "event": event}
+    rows = []
+    for one in details:
+        sequence += 1
+        head = chain_link(head, {"sequence": sequence, "details": one, **shared})
+        rows.append({"sequence": sequence, "details": one, "hash": head})
+    scope.session.info["chain", auction_id] = (_transaction(scope), sequence, head)
+    return rows
 
 
 def chain_head(scope: Scope, auction_id: int) -> tuple[int, str]:
@@ -39,13 +58,13 @@ def events_of(auction_id: int) -> sa.Select[AuditEvent]:
     return sa.select(AuditEvent).filter_by(auction_id=auction_id).order_by(AuditEvent.sequence)
 
 
-def as_json(row: AuditEvent) -> Json:
-    at = row.at.astimezone(UTC).isoformat()
-    return {
-        "sequence": row.sequence,
-        "at": at,
-        "actor": row.actor_id,
-        "event": row.event,
-        "details": row.details,
-        "hash": row.hash,
-    }
+def chain_of(scope: Scope, auction_id: int) -> Iterator[Json]:
+    """The events as the dossier has them."""
+    columns = (AuditEvent.at, AuditEvent.actor_id, AuditEvent.event, AuditEvent.details, AuditEvent.hash)
+    query = events_of(auction_id).with_only_columns(AuditEvent.sequence, *columns).execution_options(yield_per=CHUNK)
+    for sequence, at, actor, event, details, link in scope.session.execute(query):
+        yield {"sequence": sequence, "at": _utc(at), "actor": actor, "event": event, "details": details, "hash": link}
+
+
+def _utc(at: datetime) -> str:
+    return at.astimezone(UTC).isoformat()

@@ -10,8 +10,9 @@ from tenants.auctions.states import BOOK_OPEN, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.ballots.models import Ballot, Channel
+from tenants.database.bulk import insert_rows
 from tenants.firms.scope import Scope
-from tenants.money.deposits import eligible, ineligibility
+from tenants.money.entrants import ineligibility, roll
 from tenants.registrations.application import require_power
 from tenants.registrations.models import Power, Registration
 from tenants.rules.notation import exact_instant
@@ -48,9 +49,19 @@ def ballot_of(scope: Scope, registration: Registration) -> Ballot | None:
     return scope.session.scalar(live_ballots(registration.auction).filter_by(registration_id=registration.id))
 
 
-def awaiting_ballots(scope: Scope, auction: Auction) -> list[Registration]:
-    served = set(scope.session.scalars(ballots_of(auction).with_only_columns(Ballot.registration_id)))
-    return [registration for registration, _ in eligible(scope, auction) if registration.id not in served]
+def awaiting_ballots(scope: Scope, auction: Auction) -> list[int]:
+    """The ids of eligible registrations that were never issued one."""
+    everyone = with_ballots(auction).c
+    unserved = sa.select(everyone.id).where(everyone.eligible & ~everyone.served).order_by(everyone.number)
+    return list(scope.session.scalars(unserved))
+
+
+def with_ballots(auction: Auction) -> sa.Subquery:
+    """The `roll`, with `served` for those who were ever issued a ballot."""
+    everyone = roll(auction)
+    served = ballots_of(auction).order_by(None).with_only_columns(Ballot.registration_id).distinct().subquery()
+    joined = everyone.outerjoin(served, served.c.registration_id == everyone.c.id, full=True)
+    return sa.select(everyone, served.c.registration_id.is_not(None).label("served")).select_from(joined).subquery()
 
 
 def issue_ballot(scope: Scope, registration: Registration) -> Ballot:
@@ -59,12 +70,13 @@ def issue_ballot(scope: Scope, registration: Registration) -> Ballot:
         return ballot
     if ineligibility(scope, registration):
         raise Refused("Only an eligible investor, whose full deposit arrived in time, gets a ballot.")
-    return _issue(scope, registration.auction, [registration])[0]
+    _issue(scope, registration.auction, [registration.id])
+    return scope.session.scalars(live_ballots(registration.auction).filter_by(registration_id=registration.id)).one()
 
 
-def issue_all_ballots(scope: Scope, auction: Auction) -> list[Ballot]:
+def issue_all_ballots(scope: Scope, auction: Auction) -> None:
     lock(scope, auction, ISSUING)
-    return _issue(scope, auction, awaiting_ballots(scope, auction))
+    _issue(scope, auction, awaiting_ballots(scope, auction))
 
 
 def replace_ballot(scope: Scope, ballot: Ballot, lost: bool, ground: str) -> Ballot:
@@ -83,17 +95,11 @@ def replace_ballot(scope: Scope, ballot: Ballot, lost: bool, ground: str) -> Bal
     return issue_ballot(scope, ballot.registration)
 
 
-def _issue(scope: Scope, auction: Auction, registrations: list[Registration]) -> list[Ballot]:
+def _issue(scope: Scope, auction: Auction, registration_ids: list[int]) -> None:
     last = scope.session.scalar(sa.select(sa.func.max(Ballot.number)).filter_by(auction_id=auction.id)) or 0
-    ballots = [
-        Ballot(auction_id=auction.id, registration_id=registration.id, number=number, issued_at=scope.now)
-        for number, registration in enumerate(registrations, last + 1)
-    ]
-    if ballots:
-        scope.session.add_all(ballots)
-        scope.session.flush()
-        record(scope, Event.BALLOTS_ISSUED, auction.id, ballot=last + 1, count=len(ballots))
-    return ballots
+    rows = ({"registration_id": key, "number": number} for number, key in enumerate(registration_ids, last + 1))
+    if insert_rows(scope.session, Ballot, rows, {"auction_id": auction.id, "issued_at": scope.now}):
+        record(scope, Event.BALLOTS_ISSUED, auction.id, ballot=last + 1, count=len(registration_ids))
 
 
 def log_envelope(scope: Scope, ballot: Ballot, channel: Channel, received_at: datetime, by_proxy: bool = False) -> None:

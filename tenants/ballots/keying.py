@@ -13,7 +13,7 @@ from tenants.ballots.issue import require_paper
 from tenants.ballots.models import Ballot, Count, Keying
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
-from tenants.money.deposits import ineligibility
+from tenants.money.entrants import ineligibility
 from tenants.rules.book import Entry, Level
 from tenants.rules.number_words import read_words
 from tenants.rules.refusal import Refused, require_whole

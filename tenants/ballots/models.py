@@ -61,7 +61,7 @@ class Ballot(FirmOwned):
     count: Mapped[Count] = mapped_column(default=Count.UNKEYED)
     round: Mapped[int] = mapped_column(default=1)  # readings of earlier rounds no longer count
 
-    registration: Mapped[Registration] = relationship(viewonly=True)
+    registration: Mapped[Registration] = relationship(viewonly=True, lazy="joined", innerjoin=True)
 
     @property
     def barcode(self) -> str:
@@ -75,6 +75,12 @@ class Ballot(FirmOwned):
         return bool(
             self.channel and self.received_at and not timetable.in_time(DEADLINES[self.channel], self.received_at)
         )
+
+
+def came_late(timetable: Timetable) -> sa.ColumnElement[bool]:
+    """`Ballot.is_late`, for SQL. It is NULL for a ballot that was not handed in."""
+    cutoffs = {channel.value: timetable.cutoff(deadline) for channel, deadline in DEADLINES.items()}
+    return Ballot.received_at >= sa.case(cutoffs, value=Ballot.channel)
 
 
 class Keying(FirmOwned):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import sqlalchemy as sa
+from sqlalchemy.orm import joinedload
 
 from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
@@ -12,9 +13,10 @@ from tenants.ballots.issue import ISSUING, ballot_of, issue_ballot
 from tenants.ballots.key_holders import key_of, recover_key
 from tenants.ballots.keying import OUTLYING_MULTIPLE, Reading, save_reading
 from tenants.ballots.models import Ballot, Channel, Count, SealedBid
+from tenants.database.bulk import chunks, stream
 from tenants.files.fingerprints import digest
 from tenants.firms.scope import Scope
-from tenants.money.deposits import ineligibility
+from tenants.money.entrants import ineligibility
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify
 from tenants.registrations.models import Registration
@@ -25,6 +27,8 @@ from tenants.rules.refusal import Refused
 from tenants.rules.timetable import Milestone
 from tenants.rules.validity import judge_ballot
 from tenants.rules.vocabulary import Reason
+
+WITH_BIDDER = joinedload(SealedBid.ballot, innerjoin=True)
 
 
 def bidding_is_open(scope: Scope, auction: Auction) -> bool:
@@ -149,14 +153,16 @@ def unseal(scope: Scope, auction: Auction, shares: Sequence[str]) -> None:
     key = key_of(scope, auction)
     if key is None:
         return
-    bids = scope.session.scalars(live_bids(auction)).all()
-    if not bids:
+    count = len(fingerprints(scope, auction))
+    if not count:
         return
     if not auction.fingerprints_published_at:
         raise Refused("The list of fingerprints is not published yet. Try again in a moment.")
     key.opened_key = recover_key(scope, auction, key, shares)
-    for bid in bids:
-        binding = sealing.bid_binding(scope.firm.slug, auction.slug, bid.ballot.registration.code)
-        save_reading(scope, bid.ballot, Reading(sealing.unseal_bid(bid.sealed, key.opened_key, binding)))
-        bid.ballot.count = Count.KEYED
-    record(scope, Event.BIDS_UNSEALED, auction.id, count=len(bids))
+    for bids in chunks(stream(scope.session, live_bids(auction).options(WITH_BIDDER))):
+        for bid in bids:
+            binding = sealing.bid_binding(scope.firm.slug, auction.slug, bid.ballot.registration.code)
+            save_reading(scope, bid.ballot, Reading(sealing.unseal_bid(bid.sealed, key.opened_key, binding)))
+            bid.ballot.count = Count.KEYED
+        scope.session.flush()
+    record(scope, Event.BIDS_UNSEALED, auction.id, count=count)

@@ -3,19 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import sqlalchemy as sa
+
 from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import issue_documents
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.ballots.issue import ballots_of
-from tenants.ballots.models import Channel
+from tenants.ballots.issue import ballots_of, with_ballots
+from tenants.ballots.models import Ballot, Channel
 from tenants.ballots.online import unseal
 from tenants.firms.scope import Scope
 from tenants.money.bank_lines import timely_money_waiting
-from tenants.money.deposits import entrants
+from tenants.money.entrants import eligible_sums
 from tenants.money.totals import publish_totals
-from tenants.rules.eligibility import why_failed, why_ineligible
+from tenants.rules.eligibility import why_too_few
 from tenants.rules.refusal import Refused
 from tenants.rules.timetable import Milestone
 from tenants.rules.vocabulary import Failure
@@ -33,19 +35,18 @@ class Conditions:
 
 
 def conditions(scope: Scope, auction: Auction) -> Conditions:
-    rulebook = auction.terms.rulebook
-    everyone = entrants(scope, auction)
-    eligible = {r.id: entry for r, entry in everyone if not why_ineligible(rulebook, entry)}
-    ballots = scope.session.scalars(ballots_of(auction)).all()
-    return Conditions(
-        registered=len(everyone),
-        eligible=len(eligible),
-        shares=sum(entry.registered for entry in eligible.values()),
-        missing_papers=sum(bool(r.missing_papers) and not r.excluded for r, _ in everyone),
-        without_ballot=len(eligible.keys() - {ballot.registration_id for ballot in ballots}),
-        envelopes=sum(ballot.channel not in (None, Channel.ONLINE) for ballot in ballots),
-        failure=why_failed(rulebook, list(eligible.values())),
+    everyone = with_ballots(auction).c
+    on_paper = ballots_of(auction).where(Ballot.channel != Channel.ONLINE).order_by(None)
+    count = sa.func.count
+    figures = sa.select(
+        count().label("registered"),
+        count().filter(everyone.lacks_papers, everyone.excluded.is_(None)).label("missing_papers"),
+        count().filter(everyone.eligible, ~everyone.served).label("without_ballot"),
+        on_paper.with_only_columns(count(Ballot.id)).scalar_subquery().label("envelopes"),
+        *(total.label(name) for name, total in zip(("eligible", "shares"), eligible_sums(everyone), strict=True)),
     )
+    found = {name: int(figure) for name, figure in scope.session.execute(figures).mappings().one().items()}
+    return Conditions(**found, failure=why_too_few(auction.terms.rulebook, found["eligible"], found["shares"]))
 
 
 def open_auction(scope: Scope, auction: Auction, envelopes: int, box_intact: bool, shares: Sequence[str] = ()) -> None:

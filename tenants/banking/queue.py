@@ -9,12 +9,13 @@ from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.banking.lines import auctions_by_account, lock_auctions, lock_bank, use
-from tenants.banking.matching import book_receipts, book_transfers, instant_of, keyed_by_hand, needs_a_time, receipt_of
+from tenants.banking.booking import book_receipts, book_transfers
+from tenants.banking.lines import Part, auctions_by_account, lock_auctions, lock_bank, use
+from tenants.banking.matching import instant_of, keyed_by_hand, needs_a_time, receipt_of
 from tenants.banking.models import Use
 from tenants.firms.scope import Scope
 from tenants.money.bank_lines import BankLine, Doubt
-from tenants.money.ledger import post_all, reverse
+from tenants.money.ledger import Item, post_all, reverse
 from tenants.money.models import LedgerEntry, Posting
 from tenants.payouts.models import Fate, Payout
 from tenants.payouts.outcomes import list_return, reorder
@@ -84,11 +85,8 @@ def assign(
     if needs_a_time(line, registration.auction):
         raise Refused("A deadline fell on this day, and the statement gives no time. Ask the bank for it.", "at")
     receipt = receipt_of(line, registration)
-    book_receipts(
-        scope,
-        [(line, registration, receipt._replace(amount=amount, from_account=receipt.from_account or from_account))],
-        posting,
-    )
+    receipt = receipt._replace(amount=amount, from_account=receipt.from_account or from_account)
+    use(scope, book_receipts(scope, [(line, registration, receipt)], posting))
 
 
 def recognise(scope: Scope, line: BankLine, entry_id: int) -> None:
@@ -97,7 +95,7 @@ def recognise(scope: Scope, line: BankLine, entry_id: int) -> None:
     entry = scope.session.scalar(keyed_by_hand(with_cash=True).filter_by(id=entry_id))
     if entry is None or entry.amount > line.unexplained:
         raise Refused("This has already been decided.")
-    use(scope, line, entry.amount, entry_id=entry.id)
+    use(scope, [Part(line, entry.amount, entry.id)])
 
 
 def assign_to_transfers(scope: Scope, line: BankLine, code_or_batch: str) -> None:
@@ -121,7 +119,7 @@ def assign_to_transfers(scope: Scope, line: BankLine, code_or_batch: str) -> Non
         came_back = sa.select(Use.id).filter_by(payout_id=payout.id, money_in=True)
         if line.amount < 0 and payout.fate is Fate.BOUNCED and not scope.session.scalar(came_back):
             reorder(scope, payout)
-    book_transfers(scope, [(line, payout) for payout in payouts])
+    use(scope, book_transfers(scope, [(line, payout) for payout in payouts]))
 
 
 def return_to_sender(
@@ -130,17 +128,15 @@ def return_to_sender(
     """It enters the auction's books as owed, and leaves with the next batch of refunds."""
     _take(scope, line, amount)
     lock(scope, auction)
-    (entry,) = post_all(
-        scope, auction, [(None, Posting.STRAY, amount, {"value_at": instant_of(line), "note": line.memo})]
-    )
-    use(scope, line, amount, entry_id=entry.id, note=list_return(scope, auction, amount, payee, bank, account).code)
+    (entry_id,) = post_all(scope, auction, [Item(None, Posting.STRAY, amount, line.memo, instant_of(line))])
+    use(scope, [Part(line, amount, entry_id, note=list_return(scope, auction, amount, payee, bank, account).code)])
     record(scope, Event.LINE_RETURNED, auction.id, name=payee, amount=amount)
 
 
 def set_aside(scope: Scope, line: BankLine, amount: int, reason: str) -> None:
     """For what is none of an auction's business, such as interest or a fee."""
     _take(scope, line, amount, money_in=None)
-    use(scope, line, amount, note=require_text(reason, "reason"))
+    use(scope, [Part(line, amount, note=require_text(reason, "reason"))])
     record(scope, Event.LINE_SET_ASIDE, None, amount=amount, reason=reason)
 
 

@@ -1,6 +1,5 @@
 """Bank notifications in SePay's format. They are early news; the statement remains the authority."""
 
-import hashlib
 import hmac
 import secrets
 from typing import Any
@@ -10,8 +9,9 @@ from sqlalchemy.dialects.postgresql import insert
 
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.banking.lines import lock_bank
-from tenants.banking.matching import book, match
+from tenants.banking.booking import book
+from tenants.banking.lines import Report, lock_bank
+from tenants.banking.matching import match
 from tenants.banking.models import NotificationKey
 from tenants.banking.pairing import pair
 from tenants.firms.scope import Scope
@@ -19,17 +19,14 @@ from tenants.money.bank_lines import BankLine
 from tenants.rules.notation import tidy
 from tenants.rules.reading import read_instant
 from tenants.rules.refusal import Refused, require_text, require_whole
+from tenants.rules.sealing import secret_hash
 from tenants.rules.transfers import bare
-
-
-def _hash(key: str) -> str:
-    return hashlib.sha256(key.encode(errors="replace")).hexdigest()
 
 
 def issue_key(scope: Scope) -> str:
     """Replaces the firm's key. Only its hash is kept."""
     key = secrets.token_urlsafe(32)
-    values = {"key_hash": _hash(key), "issued_at": scope.now}
+    values = {"key_hash": secret_hash(key), "issued_at": scope.now}
     scope.session.execute(
         insert(NotificationKey).values(values).on_conflict_do_update(index_elements=["firm_id"], set_=values)
     )
@@ -39,7 +36,7 @@ def issue_key(scope: Scope) -> str:
 
 def is_authentic(scope: Scope, key: str) -> bool:
     known = scope.session.scalar(sa.select(NotificationKey.key_hash))
-    return known is not None and hmac.compare_digest(known, _hash(key))
+    return known is not None and hmac.compare_digest(known, secret_hash(key))
 
 
 def receive_notification(scope: Scope, notification: dict[str, Any]) -> None:
@@ -49,15 +46,12 @@ def receive_notification(scope: Scope, notification: dict[str, Any]) -> None:
         return
     (twin,) = pair(scope, line.account, [line])
     if twin:
-        twin.notification_id = line.notification_id
-        return
-    matches = match(scope, [line])
-    scope.session.add(line)
-    scope.session.flush()
-    book(scope, matches)
+        scope.session.execute(sa.update(BankLine).filter_by(id=twin.id).values(notification_id=line.notification_id))
+    else:
+        book(scope, next(match(scope, [line])))
 
 
-def _read(notification: dict[str, Any]) -> BankLine:
+def _read(notification: dict[str, Any]) -> Report:
     def text(key: str) -> str:
         value = notification.get(key)
         if not isinstance(value, str | int | None) or len(str(value)) > 1000:
@@ -74,7 +68,7 @@ def _read(notification: dict[str, Any]) -> BankLine:
         at = read_instant(text("transactionDate"))
     except Refused as refusal:
         raise refusal.at("transactionDate") from None
-    return BankLine(
+    return Report(
         notification_id=require_text(text("id"), "id"),
         account=require_text(bare(text("accountNumber")), "accountNumber"),
         day=at.date(),
@@ -83,5 +77,4 @@ def _read(notification: dict[str, Any]) -> BankLine:
         unexplained=amount,
         reference=text("referenceCode"),
         memo=text("content"),
-        counterpart="",
     )

@@ -8,10 +8,12 @@ from sqlalchemy.dialects.postgresql import insert
 
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.banking.lines import auctions_by_account, lock_bank
-from tenants.banking.matching import Match, book, match
+from tenants.banking.booking import book
+from tenants.banking.lines import Report, auctions_by_account, lock_bank
+from tenants.banking.matching import Match, match
 from tenants.banking.models import SavedLayout
 from tenants.banking.pairing import pair
+from tenants.database.bulk import chunks
 from tenants.files.statement_labels import Layout, Role, is_complete, signature
 from tenants.files.statements import Line, read_statement
 from tenants.firms.models import StoredFile
@@ -19,14 +21,25 @@ from tenants.firms.scope import Scope
 from tenants.money.bank_lines import BankLine
 from tenants.rules.refusal import Refused
 
+PREVIEWED_LINES = 100
+
 
 @dataclass
-class Preview:
-    matches: list[Match] = field(default_factory=list)  # of the new lines
-    known: list[tuple[BankLine, BankLine]] = field(default_factory=list)  # as it arrives, and as it is on file
+class Reading:
+    """A statement, set against the lines on file."""
+
+    new: list[Report] = field(default_factory=list)
+    known: list[tuple[Report, Report]] = field(default_factory=list)  # as it arrives, and as it is on file
     discrepancies: list[Refused] = field(default_factory=list)
     notes: list[Refused] = field(default_factory=list)
     compared: bool = False  # the file had totals or balances
+
+
+@dataclass
+class Preview:
+    reading: Reading = field(default_factory=Reading)
+    waiting: int = 0
+    first: list[Match] = field(default_factory=list)  # those that will wait come before the others
 
 
 def save_layout(scope: Scope, header: list[str], layout: Layout) -> None:
@@ -48,59 +61,68 @@ def saved_layouts(scope: Scope) -> dict[str, Layout]:
 
 
 def preview_statement(scope: Scope, file: StoredFile, account: str, legacy_font: str = "") -> Preview:
+    preview = Preview(_read(scope, file, account, legacy_font))
+    for matches in match(scope, preview.reading.new):
+        preview.waiting += sum(one.doubt is not None for one in matches)
+        preview.first = sorted(preview.first + matches, key=lambda one: one.doubt is None)[:PREVIEWED_LINES]
+    return preview
+
+
+def _read(scope: Scope, file: StoredFile, account: str, legacy_font: str) -> Reading:
     """`account` is the one that the user chose. Other accounts of ours that the file stacks are kept apart."""
     file_id, sections = file.id, read_statement(file.content, saved_layouts(scope), legacy_font)
     lock_bank(scope)
     ours = {number.lstrip("0"): number for number in auctions_by_account(scope)}  # Excel may have dropped zeros
     if account not in ours.values():
         raise Refused("No auction receives money in this account.", "account")
-    preview = Preview()
-    arriving: dict[str, list[BankLine]] = {}
+    reading = Reading()
+    arriving: dict[str, list[Report]] = {}
     for section in sections:
         stated = ours.get(section.account.lstrip("0")) if section.account else account
         if stated is None and len(sections) > 1:
-            preview.notes.append(
+            reading.notes.append(
                 Refused("passed over account %(account)s, which no auction uses.", account=section.account)
             )
             continue
         if stated is None:
-            preview.discrepancies.append(
+            reading.discrepancies.append(
                 Refused("The file is for another account, %(account)s.", account=section.account)
             )
-        preview.notes += section.notes
-        preview.compared |= bool(section.stated) or sum(line.balance is not None for line in section.lines) > 1
-        preview.discrepancies += section.discrepancies()
+        reading.notes += section.notes
+        reading.compared |= bool(section.stated) or sum(line.balance is not None for line in section.lines) > 1
+        reading.discrepancies += section.discrepancies()
         lines = arriving.setdefault(stated or account, [])
-        lines += [_bank_line(line, stated or account, file_id) for line in section.lines if line.amount + line.fee]
-    new = []
+        lines += [_report(line, stated or account, file_id) for line in section.lines if line.amount + line.fee]
     for number, lines in arriving.items():
         for line, twin in zip(lines, pair(scope, number, lines), strict=True):
             if twin:
-                preview.known.append((line, twin))
+                reading.known.append((line, twin))
             else:
-                new.append(line)
-    preview.matches = match(scope, new)
-    return preview
+                reading.new.append(line)
+    return reading
 
 
-def _bank_line(line: Line, account: str, file_id: int) -> BankLine:
+def _report(line: Line, account: str, file_id: int) -> Report:
     amount = line.amount + line.fee
     same = {key: getattr(line, key) for key in ("day", "at", "fee", "balance", "reference", "memo", "counterpart")}
-    return BankLine(account=account, amount=amount, unexplained=abs(amount), file_id=file_id, **same)
+    return Report(account=account, amount=amount, unexplained=abs(amount), file_id=file_id, **same)
 
 
 def book_statement(
     scope: Scope, file: StoredFile, account: str, legacy_font: str = "", despite_discrepancies: bool = False
 ) -> None:
-    preview = preview_statement(scope, file, account, legacy_font)
-    if preview.discrepancies and not despite_discrepancies:
+    reading = _read(scope, file, account, legacy_font)
+    if reading.discrepancies and not despite_discrepancies:
         raise Refused("The file does not add up. Tick the box to book it all the same.", "despite_discrepancies")
-    for stated, twin in preview.known:
-        if twin.file_id is None:  # so far only notified; the next statement must find it under the bank's own words
-            twin.at = stated.at or (twin.at if twin.day == stated.day else None)
-            for column in ("file_id", "day", "fee", "balance", "reference", "memo"):
-                setattr(twin, column, getattr(stated, column))
-    scope.session.add_all(one.line for one in preview.matches)
-    scope.session.flush()
-    book(scope, preview.matches)
-    record(scope, Event.STATEMENT_BOOKED, None, count=len(preview.matches), note=file.name)
+    # A line that was so far only notified takes the bank's own words, under which the next statement must find it.
+    restated = (
+        {"firm_id": scope.firm.id, "id": twin.id, "at": stated.at or (twin.at if twin.day == stated.day else None)}
+        | {column: getattr(stated, column) for column in ("file_id", "day", "fee", "balance", "reference", "memo")}
+        for stated, twin in reading.known
+        if twin.file_id is None
+    )
+    for rows in chunks(restated):
+        scope.session.execute(sa.update(BankLine), rows)
+    for matches in match(scope, reading.new):
+        book(scope, matches)
+    record(scope, Event.STATEMENT_BOOKED, None, count=len(reading.new), note=file.name)

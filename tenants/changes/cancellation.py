@@ -6,12 +6,12 @@ from tenants.auctions.models import Auction, TermsVersion
 from tenants.auctions.states import Move, move
 from tenants.auctions.terms import Terms
 from tenants.firms.scope import Scope
-from tenants.money.deposits import entrants
 from tenants.money.ledger import restate, standing
 from tenants.money.models import Posting
-from tenants.money.receipts import refund_late_money
+from tenants.money.receipts import refund_late_money, timely
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify, parties_of
+from tenants.registrations.register import readers_of
 from tenants.rules.timetable import Milestone, shift_instant
 
 
@@ -25,10 +25,13 @@ def with_refund_deadline(scope: Scope, terms: Terms) -> Terms:
 
 def call_off(scope: Scope, auction: Auction, version: TermsVersion) -> None:
     move(auction, Move.CANCEL)
-    book = entrants(scope, auction)
-    refunds = [(registration.id, Posting.RESULT_REFUND, entry.deposit) for registration, entry in book]
+    deposits = timely(scope, auction, Posting.DEPOSIT)
+    refunds = [(key, Posting.RESULT_REFUND, amount) for key, amount in deposits.items()]
     restate(scope, auction, standing(auction, Posting.RESULT_REFUND), refunds, version.reason)
-    readers = [(r.reader, {"reason": version.reason, "code": r.code, "refund": entry.deposit}) for r, entry in book]
+    readers = [
+        (reader, {"reason": version.reason, "code": code, "refund": deposits[key]})
+        for key, (code, reader) in readers_of(scope, auction).items()
+    ]
     readers += [(party, {"reason": version.reason}) for party in parties_of(scope, auction, committee=True)]
     notify(scope, auction, Letter.CANCELLATION, version.version, readers)
     for posting in (Posting.DEPOSIT, Posting.PAYMENT):

@@ -56,3 +56,8 @@ def any_of(
 ) -> sa.ColumnElement[Any]:
     """For `column == any_of(values)`. It is one parameter, where IN stops at 65,535."""
     return sa.any_(sa.literal(list(values), ARRAY(kind)))
+
+
+def among(column: sa.SQLColumnExpression[Any], ids: Iterable[int] | None) -> sa.ColumnElement[bool]:
+    """None stands for all."""
+    return sa.true() if ids is None else column == any_of(ids)

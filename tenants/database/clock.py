@@ -23,9 +23,11 @@ class Installation(Base):
     clock_offset: Mapped[timedelta]
 
 
+NOW: sa.Select[datetime] = sa.select(sa.func.clock_timestamp() + Installation.clock_offset)
+
+
 def read_clock(session: Session) -> datetime:
-    now: datetime = session.execute(sa.select(sa.func.clock_timestamp() + Installation.clock_offset)).scalar_one()
-    return now.astimezone(VIETNAM)
+    return session.scalars(NOW).one().astimezone(VIETNAM)
 
 
 def is_demo(session: Session) -> bool:

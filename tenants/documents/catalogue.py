@@ -7,9 +7,10 @@ import sqlalchemy as sa
 from tenants.auctions.models import Auction, State
 from tenants.ballots.issue import ISSUING
 from tenants.documents.models import Template
-from tenants.documents.paper import Block, Paper
+from tenants.documents.paper import INVESTORS_IN_A_VOLUME, Block, Paper
 from tenants.documents.wording import accounts, forms, letters, minutes, registers, reports, terms
 from tenants.firms.scope import Scope
+from tenants.registrations.models import Registration
 from tenants.results.stored import published_result
 from tenants.settlement.models import Settlement
 from tenants.settlement.positions import settlements_of
@@ -43,6 +44,7 @@ WORDING: dict[Template, Callable[[Paper], list[Block]]] = {
 }
 REQUESTS = (T.REGISTRATION_FORM, T.CHANGE_REQUEST, T.POWER_OF_ATTORNEY, T.REISSUE_REQUEST)
 OF_THE_TERMS = (T.REGULATION, T.AUCTION_NOTICE, *REQUESTS, T.DEPOSIT_RECEIPT, T.BALLOT)
+IN_VOLUMES = (T.ALL_BALLOTS, T.ALL_RESULT_NOTICES, T.POST)
 PUBLIC = (*OF_THE_TERMS, T.TOTALS, T.ANNOUNCEMENT)  # when made out to nobody
 
 
@@ -57,7 +59,8 @@ def called_for(scope: Scope, auction: Auction) -> dict[Template, str]:
         due[T.CASTING_LIST] = "opening"
     if result := published_result(scope, auction):
         kinds = (T.FAILURE_MINUTES,) if result.failure else (T.RESULT_MINUTES, T.ANNOUNCEMENT)
-        due |= dict.fromkeys((*kinds, T.ALL_RESULT_NOTICES), f"result {result.version}")
+        notices = (T.ALL_RESULT_NOTICES,) if volumes(scope, auction) == 1 else ()  # more are printed only if wanted
+        due |= dict.fromkeys((*kinds, *notices), f"result {result.version}")
         if auction.settled_at:
             last = scope.session.scalar(
                 settlements_of(result).with_only_columns(sa.func.max(Settlement.id)).order_by(None)
@@ -72,5 +75,11 @@ def on_request(auction: Auction) -> list[Template]:
     return [
         *([T.ALL_BALLOTS] if auction.state in ISSUING else []),
         *([T.CASTING_LIST, T.POST, T.RECONCILIATION] if auction.published_at else []),
+        *([T.ALL_RESULT_NOTICES] if auction.result_version else []),
         *([T.BUYERS] if auction.settled_at else []),
     ]
+
+
+def volumes(scope: Scope, auction: Auction) -> int:
+    last = scope.session.scalar(sa.select(sa.func.max(Registration.number)).filter_by(auction_id=auction.id))
+    return ((last or 1) - 1) // INVESTORS_IN_A_VOLUME + 1

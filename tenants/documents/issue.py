@@ -11,7 +11,7 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.ballots.issue import ballot_of
 from tenants.database.clock import is_demo
-from tenants.documents.catalogue import REQUESTS, WORDING, called_for, on_request
+from tenants.documents.catalogue import IN_VOLUMES, REQUESTS, WORDING, called_for, on_request, volumes
 from tenants.documents.models import Document, Template
 from tenants.documents.paper import Paper
 from tenants.documents.typeset import typeset
@@ -53,12 +53,20 @@ def queue_instruction(scope: Scope, batch: Batch) -> Document:
     return scope.session.scalar(known) or _new(scope, auction, Template.PAYMENT_INSTRUCTION, basis)
 
 
-def request_document(scope: Scope, auction: Auction, template: Template) -> Document:
+def request_document(scope: Scope, auction: Auction, template: Template) -> None:
     lock(scope, auction)
     if template not in on_request(auction):
         raise Refused("This cannot be done at the auction's present stage. Someone may have moved it on.")
-    waiting = documents_of(auction).filter_by(template=template, file_id=None, parts=0)
-    return scope.session.scalar(waiting) or _new(scope, auction, template, f"{REQUESTED} {scope.now.timestamp()}")
+    unstarted = documents_of(auction).filter_by(template=template, file_id=None, parts=0)
+    waiting = {item_of(document) for document in scope.session.scalars(unstarted)}
+    for volume in range(volumes(scope, auction) if template in IN_VOLUMES else 1):
+        if volume not in waiting:
+            _new(scope, auction, template, f"{REQUESTED} {volume} {scope.now.timestamp()}")
+
+
+def item_of(document: Document) -> int:
+    """The batch that it instructs, or its volume."""
+    return int(document.basis.split()[1]) if document.basis.startswith((BATCH, REQUESTED)) else 0
 
 
 def issue_for(scope: Scope, registration: Registration, template: Template, entry_id: int = 0) -> Document:

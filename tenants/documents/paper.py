@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import segno
+import sqlalchemy as sa
 from barcode import Code128
 
 from tenants.auctions.models import Auction
@@ -21,6 +22,7 @@ from tenants.rules.timetable import Milestone
 Block = dict[str, Any]
 Cell = str | int | None
 SIGN, SEAL = "(Ký, ghi rõ họ tên)", "(Ký, ghi rõ họ tên, đóng dấu)"
+INVESTORS_IN_A_VOLUME = 1000  # of a document that gives each a page
 ROWS_IN_A_BLOCK = 1000  # the typesetter's memory grows with the table
 
 
@@ -33,7 +35,7 @@ class Paper:
     number: int | None  # None for a draft
     dated: datetime
     registration: Registration | None = None
-    item: int = 0  # the id of the ballot, receipt or letter that it shows
+    item: int = 0  # the id of the ballot, receipt or batch that it shows, or its volume
 
     @cached_property
     def terms(self) -> Terms:
@@ -46,6 +48,13 @@ class Paper:
     @property
     def sale(self) -> str:
         return f"Bán đấu giá cổ phần của {self.terms.particulars.issuer}"
+
+    @property
+    def in_volume(self) -> sa.Select[int]:
+        """The ids of this volume's registrations."""
+        first = self.item * INVESTORS_IN_A_VOLUME + 1
+        numbered = Registration.number.between(first, first + INVESTORS_IN_A_VOLUME - 1)
+        return sa.select(Registration.id).where(Registration.auction_id == self.auction.id, numbered)
 
     @cached_property
     def _letterhead(self) -> tuple[str, str]:

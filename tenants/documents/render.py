@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from tenants.auctions.states import lock
 from tenants.database.clock import is_demo
 from tenants.documents.catalogue import WORDING, called_for, on_request
-from tenants.documents.issue import BATCH, REQUESTED, file_document
+from tenants.documents.issue import BATCH, REQUESTED, file_document, item_of
 from tenants.documents.models import Document
 from tenants.documents.paper import Block, Paper
 from tenants.documents.typeset import typeset
@@ -71,13 +71,16 @@ def _locked(scope: Scope, document_id: int) -> Document | None:
 def _content(scope: Scope, document: Document) -> list[Block]:
     """Nothing, if the facts have moved on and a newer document takes its place."""
     auction = document.auction
-    if document.basis.startswith(BATCH):
-        batch_id = int(document.basis.split()[1])
-        return WORDING[document.template](Paper(scope, auction, document.number, document.dated, item=batch_id))
     requested = document.basis.startswith(REQUESTED) and document.template in on_request(auction)
-    if not requested and called_for(scope, auction).get(document.template) != document.basis:
-        return []
-    return WORDING[document.template](Paper(scope, auction, document.number, document.dated))
+    if (
+        requested
+        or document.basis.startswith(BATCH)
+        or called_for(scope, auction).get(document.template) == document.basis
+    ):
+        return WORDING[document.template](
+            Paper(scope, auction, document.number, document.dated, item=item_of(document))
+        )
+    return []
 
 
 def _note(engine: sa.Engine, firm: Tenant, document_id: int, **columns: int | str) -> None:

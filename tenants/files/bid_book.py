@@ -113,22 +113,17 @@ _FACTS: dict[str, tuple[Callable[[str], Any], Any]] = {
 
 
 def write_book(entries: Iterable[Entry], with_payments: bool) -> bytes:
-    keys = [c.key for c in COLUMNS if with_payments or c.key not in ("payment", "declined")]
+    width = len(COLUMNS) - (0 if with_payments else 2)
     text = io.StringIO()
-    writer = csv.DictWriter(text, keys, extrasaction="ignore")
-    writer.writeheader()
+    writer = csv.writer(text)
+    writer.writerow(column.key for column in COLUMNS[:width])
     for entry in entries:
-        levels = [
-            {"price": level.price, "price_words": _as_text(level.words), "quantity": level.quantity}
-            for level in entry.levels
-        ]
-        facts = {
-            "name": _as_text(entry.name),
-            "foreign": "yes" if entry.foreign else "no",
-            "ballot": Status.EXCUSED if entry.excused else entry.finding,
-        } | {key: getattr(entry, key) for key in ("excluded", "registered", "deposit", "payment", "declined")}
-        for cells in (facts | (levels[0] if levels else {}), *levels[1:]):
-            writer.writerow({"investor": entry.investor, **cells})
+        levels = [(level.price, _as_text(level.words), level.quantity) for level in entry.levels]
+        who = (_as_text(entry.name), "yes" if entry.foreign else "no", entry.excluded, entry.registered, entry.deposit)
+        after = (Status.EXCUSED if entry.excused else entry.finding, entry.payment, entry.declined)
+        writer.writerow((entry.investor, *who, *(levels[0] if levels else [None] * 3), *after)[:width])
+        for level in levels[1:]:
+            writer.writerow((entry.investor, *[None] * len(who), *level, *[None] * len(after))[:width])
     return text.getvalue().encode()
 
 

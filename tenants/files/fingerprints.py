@@ -1,7 +1,7 @@
 """The hashes that tie an auction together. The service and `daugia verify` compute them alike."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +11,11 @@ from tenants.rules.outcome import Outcome
 from tenants.rules.rulebook import Rulebook
 from tenants.rules.sealing import fingerprint
 
+_CANONICAL = json.JSONEncoder(sort_keys=True, separators=(",", ":"))
+
 
 def digest(value: Any) -> str:
-    return fingerprint(json.dumps(value, sort_keys=True, separators=(",", ":")).encode())
+    return fingerprint(_CANONICAL.encode(value).encode())
 
 
 def chain_link(previous: str, event: Mapping[str, Any]) -> str:
@@ -21,10 +23,12 @@ def chain_link(previous: str, event: Mapping[str, Any]) -> str:
 
 
 def result_fingerprint(
-    auction: str, rulebook: Rulebook, book: Sequence[Entry], outcome: Outcome, chain_head: str
+    auction: str, rulebook: Rulebook, book: Iterable[Entry], outcome: Outcome, chain_head: str
 ) -> str:
     """Covers the result as published, and through the chain's head all that came before it."""
-    at_the_result = replace(outcome, lines=[replace(line, settlement=None) for line in outcome.lines])
+    at_the_result = replace(
+        outcome, lines=[replace(line, settlement=None) if line.settlement else line for line in outcome.lines]
+    )
     files = (rulebook.to_toml().encode(), write_book(book, with_payments=False))
     return digest([auction, *map(fingerprint, files), at_the_result.to_json(), chain_head])
 

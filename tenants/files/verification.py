@@ -2,7 +2,9 @@
 
 import base64
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from tenants.files.bid_book import read_book, read_rulebook, write_book
@@ -16,13 +18,17 @@ Event = dict[str, Any]
 REQUIRED = ("manifest.json", "rulebook.toml", "book.csv", "result.json", "audit.jsonl")
 PUBLICATIONS = ("result_published", "auction_failed")
 SETTLEMENTS = ("auction_settled", "resettlement_approved")
+_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")  # file managers leave these behind
+_VOUCHING = {*PUBLICATIONS, *SETTLEMENTS, "document_issued", "fingerprints_published", "bids_unsealed"}
 
 
 class Verification:
     """`differences` is empty if all holds. `fingerprints` are the result's and, if settled, the settlement's."""
 
-    def __init__(self, files: Mapping[str, bytes]) -> None:
-        self._files = files
+    def __init__(self, folder: Path) -> None:
+        # Files are read one at a time, to bound memory.
+        found = (path for path in folder.rglob("*") if path.is_file() and path.name not in _LITTER)
+        files = self._files = {path.relative_to(folder).as_posix(): path for path in found}
         self.fingerprints: dict[str, str] = {}
         self.differences = [f"{name} is missing" for name in REQUIRED if name not in files]
         if self.differences:
@@ -37,40 +43,41 @@ class Verification:
 
     def _check(self) -> Iterator[str]:
         files = self._files
-        manifest = json.loads(files["manifest.json"])
+        manifest = json.loads(files["manifest.json"].read_bytes())
+        hashes = {name: sealing.fingerprint(path.read_bytes()) for name, path in files.items()}
         for name in sorted({*manifest["files"], *files} - {"manifest.json"}):
             if name not in files or name not in manifest["files"]:
                 yield f"{name} is {'not in the manifest' if name in files else 'missing'}"
-            elif sealing.fingerprint(files[name]) != manifest["files"][name]:
+            elif hashes[name] != manifest["files"][name]:
                 yield f"{name} differs from the manifest"
-        events = [json.loads(line) for line in files["audit.jsonl"].splitlines()]
-        yield from check_chain(events)
-        yield from self._check_documents(events)
+        yield from check_chain(self._trail())
+        events = [
+            event | {"previous": before["hash"]}
+            for before, event in pairwise(self._trail())
+            if event["event"] in _VOUCHING
+        ]
+        yield from _check_documents(events, hashes)
 
-        rulebook = read_rulebook(files["rulebook.toml"])
-        book = read_book(files["book.csv"], rulebook).entries
+        written_rules, written_book = files["rulebook.toml"].read_bytes(), files["book.csv"].read_bytes()
+        rulebook = read_rulebook(written_rules)
+        book = read_book(written_book, rulebook).entries
         settled = any(entry.payment is not None for entry in book)
-        if files["book.csv"] != write_book(book, settled) or files["rulebook.toml"] != rulebook.to_toml().encode():
+        if written_book != write_book(book, settled) or written_rules != rulebook.to_toml().encode():
             yield "book.csv or rulebook.toml is not as the service writes it"
         outcome = determine(rulebook, book)
-        yield from _compare("result.json", json.loads(files["result.json"]), json.loads(json.dumps(outcome.to_json())))
+        yield from _compare("result.json", json.loads(files["result.json"].read_bytes()), outcome.to_json())
 
         published = max((place for place, event in enumerate(events) if event["event"] in PUBLICATIONS), default=0)
-        head = events[published - 1]["hash"]
+        head = events[published]["previous"]
         self.fingerprints["result"] = result_fingerprint(manifest["auction"], rulebook, book, outcome, head)
         if events[published]["details"].get("fingerprint") != self.fingerprints["result"]:
             yield "the rulebook, book and result are not those whose fingerprint was published"
         yield from self._check_settlement(events[published:], book, settled)
         yield from self._check_sealed(manifest["auction"], events[:published], book, held=not outcome.failure)
 
-    def _check_documents(self, events: Sequence[Event]) -> Iterator[str]:
-        issued = {event["details"]["fingerprint"] for event in events if event["event"] == "document_issued"}
-        present = {
-            sealing.fingerprint(content): name for name, content in self._files.items() if name.startswith("documents/")
-        }
-        yield from (f"{present[key]} is not a document that was issued" for key in present.keys() - issued)
-        if missing := issued - present.keys():
-            yield f"{len(missing)} issued documents are missing or altered"
+    def _trail(self) -> Iterator[Event]:
+        with self._files["audit.jsonl"].open("rb") as lines:
+            yield from map(json.loads, lines)
 
     def _check_settlement(self, events: Sequence[Event], book: Sequence[Entry], settled: bool) -> Iterator[str]:
         last = next((event for event in reversed(events) if event["event"] in SETTLEMENTS), None)
@@ -84,7 +91,7 @@ class Verification:
         listed = [event["details"]["fingerprint"] for event in events if event["event"] == "fingerprints_published"]
         if not held or not (any(event["event"] == "bids_unsealed" for event in events) or "sealed.json" in self._files):
             return
-        sealed = json.loads(self._files["sealed.json"])
+        sealed = json.loads(self._files["sealed.json"].read_bytes())
         bids = {code: base64.b64decode(text, validate=True) for code, text in sealed["bids"].items()}
         if listed[-1:] != [digest(sorted(map(sealing.fingerprint, bids.values())))]:
             yield "sealed.json does not hold the ballots whose fingerprints were published at the close"
@@ -97,7 +104,15 @@ class Verification:
                 yield f"investor {code}: the sealed ballot differs from book.csv"
 
 
-def check_chain(events: Sequence[Event]) -> Iterator[str]:
+def _check_documents(events: Sequence[Event], hashes: Mapping[str, str]) -> Iterator[str]:
+    issued = {event["details"]["fingerprint"] for event in events if event["event"] == "document_issued"}
+    present = {key: name for name, key in hashes.items() if name.startswith("documents/")}
+    yield from (f"{present[key]} is not a document that was issued" for key in present.keys() - issued)
+    if missing := issued - present.keys():
+        yield f"{len(missing)} issued documents are missing or altered"
+
+
+def check_chain(events: Iterable[Event]) -> Iterator[str]:
     previous = ""
     for sequence, event in enumerate(events, 1):
         if event["sequence"] != sequence or event["hash"] != chain_link(previous, event):
@@ -113,5 +128,5 @@ def _compare(place: str, stored: Any, fresh: Any) -> Iterator[str]:
     elif isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
         for one, other in zip(stored, fresh, strict=True):
             yield from _compare(f"{place} {other['investor']}", one, other)
-    elif stored != fresh or type(stored) is not type(fresh):
+    elif stored != fresh or (type(stored) is not type(fresh) and not isinstance(fresh, str)):
         yield f"{place} is {str(stored)[:80]}; computed afresh it is {str(fresh)[:80]}"

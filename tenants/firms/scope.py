@@ -9,12 +9,17 @@ from typing import NamedTuple, Self
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, SessionTransaction
 
-from tenants.database.clock import read_clock
+from tenants.database.clock import NOW, read_clock
 from tenants.firms.models import Firm, Role, User
 from tenants.firms.permissions import GRANTS, Permission
+from tenants.rules.notation import VIETNAM
 from tenants.rules.refusal import Refused
 
 _FIRMS = sa.select(Firm.id, Firm.slug, Firm.name, Firm.suspended)
+_SET_FIRM = sa.select(sa.func.set_config("daugia.firm", sa.bindparam("firm"), True))
+_ENTRY = _FIRMS.where(Firm.slug == sa.bindparam("slug")).add_columns(
+    NOW.scalar_subquery().label("now"), sa.func.set_config("daugia.firm", sa.cast(Firm.id, sa.Text), True)
+)
 
 
 class Tenant(NamedTuple):
@@ -77,23 +82,24 @@ def find_firm(session: Session, slug: str) -> Tenant | None:
     return Tenant(*row) if row else None
 
 
-def confine(session: Session, firm: Tenant) -> None:
-    """From here on, each transaction of the session sees this firm alone."""
-    session.info["firm_id"] = firm.id
-    if session.in_transaction():
-        _set_firm(session, None, session.connection())
+def find_and_confine(session: Session, slug: str) -> tuple[Tenant, datetime] | None:
+    """From here on the session sees this firm alone. Every request begins so, which is why it is one query."""
+    row = session.connection().execute(_ENTRY, {"slug": slug}).first()
+    if row is None:
+        return None
+    session.info["firm_id"] = row.id
+    return Tenant(*row[:4]), row.now.astimezone(VIETNAM)
 
 
 @sa.event.listens_for(Session, "after_begin")
-def _set_firm(session: Session, _transaction: SessionTransaction | None, connection: sa.Connection) -> None:
+def _set_firm(session: Session, _transaction: SessionTransaction, connection: sa.Connection) -> None:
     if firm_id := session.info.get("firm_id"):
-        connection.execute(sa.select(sa.func.set_config("daugia.firm", str(firm_id), True)))
+        connection.execute(_SET_FIRM, {"firm": str(firm_id)})
 
 
 @contextmanager
 def enter(bind: sa.Engine | sa.Connection, firm: Tenant, actor: Actor | None = None) -> Iterator[Scope]:
     """Commits if the block ends well, and otherwise leaves nothing behind."""
-    with Session(bind, expire_on_commit=False) as session:
-        confine(session, firm)
+    with Session(bind, expire_on_commit=False, info={"firm_id": firm.id}) as session:
         yield Scope(session, firm, actor, read_clock(session))
         session.commit()

@@ -1,7 +1,6 @@
 """Authenticator codes (TOTP) and recovery codes."""
 
 import base64
-import hashlib
 import hmac
 import secrets
 import time
@@ -12,6 +11,7 @@ from cryptography.fernet import Fernet, InvalidToken
 
 from tenants.firms.models import User
 from tenants.rules.refusal import Refused
+from tenants.rules.sealing import secret_hash
 from tenants.rules.transfers import bare
 
 RECOVERY_CODES = 8
@@ -44,16 +44,13 @@ def step_of(code: str, secret: str) -> int:
     return next((step for step in steps if hmac.compare_digest(pyotp.HOTP(secret).at(step), bare(code))), 0)
 
 
-def _hash(code: str) -> str:
-    return hashlib.sha256(bare(code).encode()).hexdigest()
-
-
 def enrol(user: User, secret: str, code: str, secret_key: str) -> list[str]:
     """Returns the recovery codes, which are shown once."""
     if not (step := step_of(code, secret)):
         raise Refused("This code is wrong. Check the telephone's clock.", "code")
     codes = [secrets.token_hex(10) for _ in range(RECOVERY_CODES)]
-    user.totp_secret, user.totp_step, user.recovery_hashes = encrypt(secret, secret_key), step, list(map(_hash, codes))
+    user.totp_secret, user.totp_step = encrypt(secret, secret_key), step
+    user.recovery_hashes = [secret_hash(bare(code)) for code in codes]
     return codes
 
 
@@ -62,6 +59,6 @@ def accept_code(user: User, code: str, secret_key: str) -> bool:
     if (step := step_of(code, decrypt(user.totp_secret, secret_key))) > user.totp_step:
         user.totp_step = step
         return True
-    unused = [known for known in user.recovery_hashes if known != _hash(code)]
+    unused = [known for known in user.recovery_hashes if known != secret_hash(bare(code))]
     accepted, user.recovery_hashes = len(unused) < len(user.recovery_hashes), unused
     return accepted

@@ -1,23 +1,26 @@
 """Auditing a firm's ledger, results and audit chains against each other."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import sqlalchemy as sa
+from sqlalchemy.orm import aliased
 
 from tenants.auctions.models import Auction, State
 from tenants.auctions.prepare import list_auctions
 from tenants.auctions.states import lock
-from tenants.audit.models import Event
-from tenants.audit.trail import as_json, events_of, record
-from tenants.documents.dossier import dossier
+from tenants.audit.models import AuditEvent, Event
+from tenants.audit.trail import chain_of, events_of, record
+from tenants.database.bulk import CHUNK, stream
+from tenants.documents.dossier import write_dossier
 from tenants.files.verification import Verification, check_chain
 from tenants.firms.scope import Scope, Tenant, enter
 from tenants.money.balances import total_balance
 from tenants.money.models import DEBIT_AND_CREDIT, LedgerEntry, Posting
+from tenants.money.receipts import EVENTS
 from tenants.payouts.models import Fate, Payout
-
-RECEIPTS = {Posting.DEPOSIT: Event.DEPOSIT_RECORDED, Posting.PAYMENT: Event.PAYMENT_RECORDED}
 
 
 def check_firm(engine: sa.Engine, firm: Tenant) -> list[str]:
@@ -36,21 +39,31 @@ def check_firm(engine: sa.Engine, firm: Tenant) -> list[str]:
 
 
 def _faults(scope: Scope, auction: Auction) -> Iterator[str]:
-    events = [as_json(event) for event in scope.session.scalars(events_of(auction.id))]
-    entries = {row.id: row for row in scope.session.scalars(sa.select(LedgerEntry).filter_by(auction_id=auction.id))}
-    for entry in entries.values():
-        original = entries.get(entry.reverses_id or entry.id)
-        accounts = DEBIT_AND_CREDIT[entry.posting][:: -1 if entry.reverses_id else 1]
-        if (entry.debit, entry.credit) != accounts or original is None or original.amount != entry.amount:
-            yield f"ledger entry {entry.id} does not fit its posting, or the entry that it reverses"
-    for posting, kind in RECEIPTS.items():
-        booked = Counter(
-            entry.amount for entry in entries.values() if entry.posting is posting and not entry.reverses_id
-        )
-        if booked != Counter(event["details"].get("amount") for event in events if event["event"] == kind):
-            yield f"the ledger's {posting}s are not those in the audit trail"
+    yield from _check_entries(scope, auction)
     yield from _check_totals(scope, auction)
-    yield from Verification(dossier(scope, auction)).differences if auction.result_version else check_chain(events)
+    if not auction.result_version:
+        yield from check_chain(chain_of(scope, auction.id))
+        return
+    with TemporaryDirectory() as folder:
+        write_dossier(scope, auction, Path(folder))
+        yield from Verification(Path(folder)).differences
+
+
+def _check_entries(scope: Scope, auction: Auction) -> Iterator[str]:
+    original = aliased(LedgerEntry)
+    reversed_amount = sa.select(original.amount).filter_by(id=LedgerEntry.reverses_id, auction_id=auction.id)
+    entries = sa.select(LedgerEntry, reversed_amount.scalar_subquery()).where(LedgerEntry.auction_id == auction.id)
+    booked: dict[Posting, Counter[int]] = defaultdict(Counter)
+    for entry, amount in scope.session.execute(entries.execution_options(yield_per=CHUNK)):
+        accounts = DEBIT_AND_CREDIT[entry.posting][:: -1 if entry.reverses_id else 1]
+        if (entry.debit, entry.credit) != accounts or (entry.reverses_id and amount != entry.amount):
+            yield f"ledger entry {entry.id} does not fit its posting, or the entry that it reverses"
+        if entry.posting in EVENTS and not entry.reverses_id:
+            booked[entry.posting][entry.amount] += 1
+    for posting, event in EVENTS.items():
+        recorded = events_of(auction.id).filter_by(event=event).with_only_columns(AuditEvent.details["amount"])
+        if booked[posting] != Counter(stream(scope.session, recorded)):
+            yield f"the ledger's {posting}s are not those in the audit trail"
 
 
 def _check_totals(scope: Scope, auction: Auction) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """The operator's login, and all that an operator may do to a firm."""
 
-import re
 import secrets
 
 import sqlalchemy as sa
@@ -10,16 +9,15 @@ from sqlalchemy.orm import Session
 from tenants.accounts.team import invite
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.database.clock import read_clock
 from tenants.firms import second_factor
 from tenants.firms.models import Firm, Role
-from tenants.firms.scope import Scope, Tenant, confine, find_firm
+from tenants.firms.scope import Scope, Tenant, find_and_confine, find_firm
 from tenants.firms.staff import NO_PASSWORD, find_user, hash_password, password_matches
 from tenants.hosting.models import Operator
 from tenants.notices.links import send_link
 from tenants.notices.models import Letter
 from tenants.registrations.investors import checked_email
-from tenants.rules.refusal import Refused, require_text
+from tenants.rules.refusal import Refused, require_slug, require_text
 
 RESERVED = {"api", "bootstrap", "demo", "healthz", "language", "metrics", "operator", "static"}  # addresses of our own
 
@@ -47,8 +45,7 @@ def authenticate_operator(session: Session, email: str, password: str, code: str
 
 def add_firm(session: Session, slug: str, name: str, administrator: str, email: str) -> None:
     """Its first administrator is invited by email, and does the rest."""
-    if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", slug) or len(slug) > 60:
-        raise Refused("Use up to 60 small letters without accents, digits and hyphens, like cong-ty-a.", "slug")
+    require_slug(slug)
     new = insert(Firm).values(slug=slug, name=require_text(name, "name")).on_conflict_do_nothing()
     firm_id = None if slug in RESERVED else session.scalar(new.returning(Firm.id))
     if firm_id is None:
@@ -76,5 +73,6 @@ def restore_administrator(scope: Scope, email: str) -> None:
 
 
 def _as_operator(session: Session, firm: Tenant) -> Scope:
-    confine(session, firm)
-    return Scope(session, firm, None, read_clock(session))
+    entered = find_and_confine(session, firm.slug)
+    assert entered
+    return Scope(session, firm, None, entered[1])

@@ -1,28 +1,32 @@
 """Reading the ledger: what each investor has paid, lost, and is owed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
-from tenants.database.base import any_of
+from tenants.database.base import among
 from tenants.firms.scope import Scope
 from tenants.money.models import DEBIT_AND_CREDIT, Account, LedgerEntry, Posting
 
-_NET = sa.func.sum(sa.case((LedgerEntry.reverses_id.is_(None), LedgerEntry.amount), else_=-LedgerEntry.amount))
+_SIGNED = sa.case((LedgerEntry.reverses_id.is_(None), LedgerEntry.amount), else_=-LedgerEntry.amount)
+_NET = sa.func.sum(_SIGNED)
+# The postings that credit each account (1), and those that debit it (-1).
+SIGNS = {
+    account: {posting: (-1, 1)[sides.index(account)] for posting, sides in DEBIT_AND_CREDIT.items() if account in sides}
+    for account in Account
+}
 
 
-@dataclass
+@dataclass(slots=True)
 class Balance:
     posted: Counter[Posting] = field(default_factory=Counter)  # net of reversals
 
     def _credit(self, account: Account) -> int:
-        return sum(
-            self.posted[posting] * ((credit is account) - (debit is account))
-            for posting, (debit, credit) in DEBIT_AND_CREDIT.items()
-        )
+        signs = SIGNS[account]
+        return sum(amount * signs.get(posting, 0) for posting, amount in self.posted.items())
 
     @property
     def money_in(self) -> int:
@@ -70,8 +74,9 @@ class Balance:
         return max(self.refund_owed + self.refund_ordered, 0)
 
 
-def among(registration_ids: Collection[int] | None) -> sa.ColumnElement[bool]:
-    return sa.true() if registration_ids is None else LedgerEntry.registration_id == any_of(registration_ids)
+def net_of(signs: Mapping[Posting, int]) -> sa.ColumnElement[int]:
+    """One investor's sum of these postings, each added or taken away."""
+    return sa.cast(sa.func.sum(_SIGNED * sa.case(signs, value=LedgerEntry.posting, else_=0)), sa.BigInteger)
 
 
 def balances(
@@ -79,7 +84,7 @@ def balances(
 ) -> dict[int | None, Balance]:
     query = (
         sa.select(LedgerEntry.registration_id, LedgerEntry.posting, _NET)
-        .where(LedgerEntry.auction_id == auction.id, among(registration_ids))
+        .where(LedgerEntry.auction_id == auction.id, among(LedgerEntry.registration_id, registration_ids))
         .group_by(LedgerEntry.registration_id, LedgerEntry.posting)
     )
     found: dict[int | None, Balance] = defaultdict(Balance)

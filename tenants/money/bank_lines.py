@@ -62,10 +62,15 @@ class BankLine(FirmOwned):
     registration: Mapped[Registration | None] = relationship(viewonly=True)
 
 
+def published_accounts() -> sa.Select[int, str]:
+    """Each auction with every account that it has named: money may still reach one that was replaced."""
+    number = TermsVersion.content["particulars"]["account_number"].as_string()
+    return sa.select(TermsVersion.auction_id, number).where(TermsVersion.published_at.is_not(None))
+
+
 def accounts_of(scope: Scope, auction: Auction) -> set[str]:
-    """Money may still reach an account that an amendment has replaced."""
-    published = sa.select(TermsVersion).filter_by(auction_id=auction.id).where(TermsVersion.published_at.is_not(None))
-    return {bare(version.terms.particulars.account_number) for version in scope.session.scalars(published)}
+    own = published_accounts().where(TermsVersion.auction_id == auction.id)
+    return {bare(number) for _, number in scope.session.execute(own)}
 
 
 def waiting_lines() -> sa.Select[BankLine]:
@@ -74,7 +79,7 @@ def waiting_lines() -> sa.Select[BankLine]:
 
 def lines_waiting_for(scope: Scope, auction: Auction) -> sa.Select[BankLine]:
     """Those with one of its codes, and those with none that reached its account once it was announced."""
-    theirs = BankLine.registration_id.in_(sa.select(Registration.id).filter_by(auction_id=auction.id))
+    theirs = sa.select(Registration.auction_id).filter_by(id=BankLine.registration_id).scalar_subquery() == auction.id
     since = BankLine.day >= local_day(auction.published_at) if auction.published_at else sa.false()
     return waiting_lines().where(
         theirs | (BankLine.registration_id.is_(None) & BankLine.account.in_(accounts_of(scope, auction)) & since)

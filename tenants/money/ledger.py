@@ -1,20 +1,38 @@
 """Writing to the ledger. Callers hold the auction's lock."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, Work
 from tenants.auctions.schedule import schedule
+from tenants.database.base import Json
+from tenants.database.bulk import insert_rows, stream
 from tenants.firms.scope import Scope
 from tenants.money.models import DEBIT_AND_CREDIT, Account, LedgerEntry, Posting
 
-Item = tuple[int | None, Posting, int, Mapping[str, Any]]  # registration, posting, đồng, further columns
+
+class Item(NamedTuple):
+    """One entry to be posted."""
+
+    registration_id: int | None
+    posting: Posting
+    amount: int
+    note: str = ""
+    value_at: datetime | None = None  # now, unless the bank says otherwise
+    cash: bool = False
+    from_bank: bool = False
+    payout_code: str | None = None
+    reverses_id: int | None = None
+    receipt_id: int | None = None
+
 
 _REVERSAL = LedgerEntry.__table__.alias("reversal")
-# Neither a reversal nor reversed.
-STANDS = LedgerEntry.reverses_id.is_(None) & ~sa.exists().where(_REVERSAL.c.reverses_id == LedgerEntry.id)
+_REVERSED = sa.select(_REVERSAL.c.reverses_id).where(_REVERSAL.c.reverses_id.is_not(None))
+# Neither a reversal nor reversed. Reversals are few, so they are read once instead of sought for each entry.
+STANDS = LedgerEntry.reverses_id.is_(None) & LedgerEntry.id.not_in(_REVERSED)
 _PAYABLE = {Account.REFUND_OWED, Account.PROCEEDS, Account.FORFEITED, Account.SELLER}
 
 
@@ -23,28 +41,26 @@ def standing(auction: Auction, *postings: Posting) -> sa.Select[LedgerEntry]:
     return sa.select(LedgerEntry).where(*wanted).order_by(LedgerEntry.id)
 
 
-def post_all(scope: Scope, auction: Auction, items: Iterable[Item]) -> list[LedgerEntry]:
-    """The only way into the ledger. Items of no amount are left out."""
-    common = {"auction_id": auction.id, "value_at": scope.now, "booked_at": scope.now, "booked_by_id": scope.actor_id}
-    entries = []
-    for registration_id, posting, amount, columns in items:
-        if amount:
-            debit, credit = DEBIT_AND_CREDIT[posting][:: -1 if "reverses_id" in columns else 1]
-            own = {"registration_id": registration_id, "posting": posting, "debit": debit, "credit": credit}
-            entries.append(LedgerEntry(**{**common, **columns}, **own, amount=amount))
-    if entries:
-        scope.session.add_all(entries)
+def post_all(scope: Scope, auction: Auction, items: Iterable[Item]) -> list[int]:
+    """The only way into the ledger. Returns the entries' ids, leaving out items of no amount."""
+    now, touched = scope.now.isoformat(), set[Account]()
+
+    def row(item: Item) -> Json:
+        debit, credit = DEBIT_AND_CREDIT[item.posting][:: -1 if item.reverses_id else 1]
+        touched.update((debit, credit))
+        return {**item._asdict(), "value_at": item.value_at or now, "debit": debit, "credit": credit}
+
+    shared = {"auction_id": auction.id, "booked_at": scope.now, "booked_by_id": scope.actor_id}
+    ids = insert_rows(scope.session, LedgerEntry, (row(item) for item in items if item.amount), shared)
+    if ids:
         auction.archived_at = None
-        scope.session.flush()
-    if any(entry.debit in _PAYABLE or entry.credit in _PAYABLE for entry in entries):
+    if touched & _PAYABLE:
         schedule(scope, auction, Work.GATHER_PAYOUTS, scope.now)
-    return entries
+    return ids
 
 
 def reverse(scope: Scope, auction: Auction, entries: Iterable[LedgerEntry], note: str) -> None:
-    post_all(
-        scope, auction, [(e.registration_id, e.posting, e.amount, {"note": note, "reverses_id": e.id}) for e in entries]
-    )
+    post_all(scope, auction, (Item(e.registration_id, e.posting, e.amount, note, reverses_id=e.id) for e in entries))
 
 
 def restate(
@@ -55,12 +71,14 @@ def restate(
     note: str = "",
 ) -> None:
     """Makes `amounts` (registration, posting, đồng) stand in place of `earlier`, touching only what differs."""
-    wanted: dict[tuple[int | None, Posting], int] = {(key, posting): amount for key, posting, amount in amounts}
-    outdated = []
-    for entry in scope.session.scalars(earlier).all():
-        if wanted.get((entry.registration_id, entry.posting)) == entry.amount:
-            del wanted[entry.registration_id, entry.posting]
-        else:
-            outdated.append(entry)
-    reverse(scope, auction, outdated, note)
-    post_all(scope, auction, [(*key, amount, {"note": note}) for key, amount in wanted.items()])
+    wanted: dict[tuple[int | None, Posting], int] = {(key, posting): dong for key, posting, dong in amounts if dong}
+
+    def outdated() -> Iterator[LedgerEntry]:
+        for entry in stream(scope.session, earlier):
+            if wanted.get((entry.registration_id, entry.posting)) == entry.amount:
+                del wanted[entry.registration_id, entry.posting]
+            else:
+                yield entry
+
+    reverse(scope, auction, outdated(), note)
+    post_all(scope, auction, (Item(*key, amount, note) for key, amount in wanted.items()))

@@ -4,7 +4,7 @@ from enum import StrEnum, auto
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from tenants.database.base import FirmOwned, refers, unique
+from tenants.database.base import FirmOwned, refers
 from tenants.registrations.models import Registration
 
 
@@ -74,7 +74,14 @@ class LedgerEntry(FirmOwned):
         refers("reverses_id", "ledger_entries"),
         refers("receipt_id", "ledger_entries"),
         refers("booked_by_id", "users"),
-        unique("reverses_id"),
+        sa.Index(
+            "ledger_entries_reversed_once",
+            "firm_id",
+            "reverses_id",
+            unique=True,
+            postgresql_where=sa.text("reverses_id IS NOT NULL"),
+        ),
+        sa.Index("ledger_entries_returns", "firm_id", "receipt_id", postgresql_where=sa.text("receipt_id IS NOT NULL")),
         sa.CheckConstraint("amount > 0 AND debit <> credit", "moves_money"),
         sa.Index("ledger_entries_by_registration", "firm_id", "auction_id", "registration_id"),
         {"info": {"grant": "SELECT, INSERT"}},

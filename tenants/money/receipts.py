@@ -10,20 +10,24 @@ import sqlalchemy as sa
 from tenants.auctions.models import Auction
 from tenants.auctions.states import CALLED_OFF
 from tenants.audit.models import Event
-from tenants.audit.trail import record
+from tenants.audit.trail import record_each
+from tenants.database.base import among
+from tenants.database.bulk import chunks, stream
 from tenants.firms.scope import Scope
-from tenants.money.balances import among, balance_of, balances
-from tenants.money.ledger import Item, post_all, standing
+from tenants.money.balances import balances
+from tenants.money.ledger import STANDS, Item, post_all, standing
 from tenants.money.models import LedgerEntry, Posting
 from tenants.notices.models import Letter
-from tenants.notices.outbox import notify
+from tenants.notices.outbox import notify_each
 from tenants.registrations.models import Registration
+from tenants.registrations.register import readers_of
 from tenants.rules.notation import LARGEST, local_day
 from tenants.rules.refusal import Refused, require_past, require_whole
 from tenants.rules.timetable import Milestone
 from tenants.rules.transfers import BOOKING_LAG, bare
 
 DEADLINES = {Posting.DEPOSIT: Milestone.DEPOSIT_DUE, Posting.PAYMENT: Milestone.PAYMENT_DUE}
+EVENTS = {Posting.DEPOSIT: Event.DEPOSIT_RECORDED, Posting.PAYMENT: Event.PAYMENT_RECORDED}
 RETURNS = {Posting.DEPOSIT: Posting.DEPOSIT_RETURN, Posting.PAYMENT: Posting.PAYMENT_RETURN}
 
 
@@ -39,25 +43,30 @@ class Receipt(NamedTuple):
 
 def receive(
     scope: Scope, auction: Auction, posting: Posting, receipts: Sequence[tuple[Registration, Receipt]]
-) -> list[LedgerEntry]:
+) -> list[int]:
+    """Returns the ledger entries' ids."""
     money = balances(scope, auction, [registration.id for registration, _ in receipts])
-    items: list[Item] = []
+    items, details = [], []
     for registration, receipt in receipts:
         check_receipt(scope, registration, receipt)
-        # The sum must still fit a bid book.
-        require_whole(receipt.amount, "amount", 1, LARGEST - money[registration.id].money_in)
-        money[registration.id].posted[posting] += receipt.amount
+        balance = money[registration.id]
+        require_whole(receipt.amount, "amount", 1, LARGEST - balance.money_in)  # the sum must still fit a bid book
+        balance.posted[posting] += receipt.amount
         if not (receipt.from_bank or receipt.cash or receipt.another):
             _require_not_booked(scope, registration, receipt)
-        columns = {
-            "value_at": receipt.received_at,
-            "note": receipt.note,
-            "cash": receipt.cash,
-            "from_bank": receipt.from_bank,
-        }
-        items.append((registration.id, posting, receipt.amount, columns))
-        event = Event.DEPOSIT_RECORDED if posting is Posting.DEPOSIT else Event.PAYMENT_RECORDED
-        record(scope, event, auction.id, investor=registration.code, amount=receipt.amount)
+        items.append(
+            Item(
+                registration.id,
+                posting,
+                receipt.amount,
+                receipt.note,
+                receipt.received_at,
+                receipt.cash,
+                receipt.from_bank,
+            )
+        )
+        details.append({"investor": registration.code, "amount": receipt.amount})
+    record_each(scope, EVENTS[posting], auction.id, details)
     return post_all(scope, auction, items)
 
 
@@ -91,7 +100,7 @@ def check_receipt(scope: Scope, registration: Registration, receipt: Receipt) ->
 
 def _kept(auction: Auction, posting: Posting) -> sa.Select[LedgerEntry]:
     """Receipts that stand and have not been sent back."""
-    sent_back = standing(auction, RETURNS[posting]).with_only_columns(LedgerEntry.receipt_id).correlate(None)
+    sent_back = sa.select(LedgerEntry.receipt_id).where(LedgerEntry.receipt_id.is_not(None), STANDS).correlate(None)
     return standing(auction, posting).where(LedgerEntry.id.not_in(sent_back))
 
 
@@ -99,42 +108,54 @@ def _in_time(auction: Auction, posting: Posting) -> sa.ColumnElement[bool]:
     return LedgerEntry.value_at < auction.terms.timetable.cutoff(DEADLINES[posting])
 
 
+def timely_sums(
+    auction: Auction, posting: Posting, registration_ids: Collection[int] | None
+) -> sa.Select[int | None, int]:
+    """The deposits or payments that count, as `registration_id` and `amount`."""
+    amount = sa.cast(sa.func.sum(LedgerEntry.amount), sa.BigInteger).label("amount")
+    counted = (
+        _kept(auction, posting)
+        .where(_in_time(auction, posting), among(LedgerEntry.registration_id, registration_ids))
+        .order_by(None)
+    )
+    return counted.with_only_columns(LedgerEntry.registration_id, amount).group_by(LedgerEntry.registration_id)
+
+
 def timely(
     scope: Scope, auction: Auction, posting: Posting, registration_ids: Collection[int] | None = None
 ) -> Counter[int]:
-    """The deposits or payments that count, by registration."""
-    query = (
-        _kept(auction, posting)
-        .where(_in_time(auction, posting), among(registration_ids))
-        .with_only_columns(LedgerEntry.registration_id, sa.func.sum(LedgerEntry.amount))
-        .order_by(None)
-        .group_by(LedgerEntry.registration_id)
-    )
-    return Counter(
-        {registration_id: int(amount) for registration_id, amount in scope.session.execute(query) if registration_id}
-    )
+    query = timely_sums(auction, posting, registration_ids)
+    return Counter({key: amount for key, amount in scope.session.execute(query) if key})
 
 
-def refund_late_money(scope: Scope, auction: Auction, posting: Posting) -> None:
-    """Late money buys nothing, and no payment buys anything in an auction that was called off."""
-    useless = _kept(auction, posting)
-    if posting is Posting.DEPOSIT or auction.state not in CALLED_OFF:
+def refund_late_money(
+    scope: Scope, auction: Auction, posting: Posting, entry_ids: Collection[int] | None = None
+) -> None:
+    """Late money buys nothing, and no payment buys anything in an auction that was called off.
+
+    Nor does a deposit booked after it was called off: such a one is named in `entry_ids`.
+    """
+    useless = _kept(auction, posting).where(among(LedgerEntry.id, entry_ids))
+    if auction.state not in CALLED_OFF or (posting is Posting.DEPOSIT and entry_ids is None):
         useless = useless.where(~_in_time(auction, posting))
-    for receipt in scope.session.scalars(useless).all():
-        return_receipt(scope, receipt)
+    for receipts in chunks(stream(scope.session, useless)):
+        _send_back(scope, auction, posting, receipts)
 
 
-def return_receipt(scope: Scope, receipt: LedgerEntry) -> None:
-    registration = receipt.registration
-    assert registration
-    auction = registration.auction
-    debt = max(-balance_of(scope, auction, registration.id).refund_owed, 0)
-    post_all(scope, auction, [(registration.id, RETURNS[receipt.posting], receipt.amount, {"receipt_id": receipt.id})])
-    facts = {
-        "code": registration.code,
-        "amount": receipt.amount,
-        "offset": min(debt, receipt.amount),
-        "received_at": receipt.value_at.isoformat(),
-        "deadline": None if auction.state in CALLED_OFF else DEADLINES[receipt.posting],
-    }
-    notify(scope, auction, Letter.LATE_MONEY, receipt.id, [(registration.reader, facts)])
+def _send_back(scope: Scope, auction: Auction, posting: Posting, receipts: Sequence[LedgerEntry]) -> None:
+    ids = [receipt.registration_id or 0 for receipt in receipts]
+    money, readers = balances(scope, auction, ids), readers_of(scope, auction, ids)
+    letters = []
+    for registration_id, receipt in zip(ids, receipts, strict=True):
+        (code, reader), balance = readers[registration_id], money[registration_id]
+        facts = {
+            "code": code,
+            "amount": receipt.amount,
+            "offset": min(max(-balance.refund_owed, 0), receipt.amount),
+            "received_at": receipt.value_at.isoformat(),
+            "deadline": None if auction.state in CALLED_OFF else DEADLINES[posting],
+        }
+        balance.posted[RETURNS[posting]] += receipt.amount
+        letters.append((receipt.id, reader, facts))
+    post_all(scope, auction, (Item(r.registration_id, RETURNS[posting], r.amount, receipt_id=r.id) for r in receipts))
+    notify_each(scope, auction, Letter.LATE_MONEY, letters)

@@ -1,5 +1,7 @@
 """The reconciliation at the close of registration, and the totals that are then published."""
 
+import sqlalchemy as sa
+
 from tenants.auctions.duties import record_duty
 from tenants.auctions.models import Auction, Duty, State
 from tenants.auctions.schedule import issue_documents
@@ -8,7 +10,7 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.database.base import Json
 from tenants.firms.scope import Scope
-from tenants.money.deposits import eligible, entrants
+from tenants.money.entrants import eligible_sums, entrants, roll
 from tenants.registrations.models import Kind
 from tenants.rules.notation import local_day
 from tenants.rules.refusal import Refused
@@ -17,10 +19,10 @@ from tenants.rules.refusal import Refused
 def registration_totals(scope: Scope, auction: Auction) -> Json:
     """Investors and shares among the eligible, by kind and by origin. It names nobody."""
     totals = {f"{kind}_{origin}": [0, 0] for kind in Kind for origin in ("domestic", "foreign")}
-    for registration, entry in eligible(scope, auction):
-        group = totals[f"{registration.kind}_{'foreign' if entry.foreign else 'domestic'}"]
-        group[0] += 1
-        group[1] += entry.registered
+    everyone = roll(auction).c
+    groups = sa.select(everyone.kind, everyone.foreign).group_by(everyone.kind, everyone.foreign)
+    for kind, foreign, count, shares in scope.session.execute(groups.add_columns(*eligible_sums(everyone))):
+        totals[f"{kind}_{'foreign' if foreign else 'domestic'}"] = [count, int(shares)]
     return totals
 
 
@@ -31,7 +33,7 @@ def reconcile_registrations(scope: Scope, auction: Auction, forms: int, deposits
     book = entrants(scope, auction)
     for field, counted, recorded in (
         ("forms", forms, len(book)),
-        ("deposits", deposits, sum(e.deposit for _, e in book)),
+        ("deposits", deposits, sum(e.deposit for e in book.values())),
     ):
         if counted != recorded and not note:
             raise Refused(

@@ -4,10 +4,12 @@ import logging
 import smtplib
 import ssl
 from contextlib import suppress
+from dataclasses import replace
 from datetime import timedelta
 
 import sqlalchemy as sa
 
+from tenants.database.clock import NOW
 from tenants.firms.preferences import preferences
 from tenants.firms.scope import Scope, Tenant, enter
 from tenants.notices.mime import as_email
@@ -23,41 +25,44 @@ LONGEST_WAIT = timedelta(hours=1)
 SMTP_TIMEOUT_SECONDS = 20
 
 
-def _due(scope: Scope) -> sa.Select[Notice]:
-    return sa.select(Notice).where(Notice.state == Delivery.QUEUED, Notice.next_try_at <= scope.now)
+# The state is written out, so that a prepared statement may use the index of queued letters.
+_DUE = sa.select(Notice).where(sa.text("notices.state = 'queued'"), Notice.next_try_at <= sa.bindparam("now"))
+_CLAIM = _DUE.order_by(Notice.next_try_at, Notice.id).with_for_update(skip_locked=True, of=Notice)
+_NEXT = _CLAIM.add_columns(NOW.scalar_subquery()).limit(sa.literal_column("1"))
 
 
 def has_mail_due(scope: Scope) -> bool:
-    return bool(scope.session.scalar(sa.select(_due(scope).exists())))
+    return bool(scope.session.scalar(sa.select(_DUE.exists()), {"now": scope.now}))
 
 
 def deliver_batch(engine: sa.Engine, firm: Tenant, settings: Settings) -> bool:
     """Sends up to a batch, committing after each message. True if more may be waiting."""
     smtp: smtplib.SMTP | None = None
-    with enter(engine, firm) as scope:
-        sender = preferences(scope).mail_from
-    try:
-        for _ in range(BATCH):
-            with enter(engine, firm) as scope:
-                claim = _due(scope).order_by(Notice.next_try_at, Notice.id).with_for_update(skip_locked=True)
-                notice = scope.session.scalar(claim.limit(1))
-                if notice is None:
+    with engine.connect() as connection, enter(connection, firm) as batch:
+        session, sender, begun = batch.session, preferences(batch).mail_from, {"now": batch.now}
+        sent = []  # keeps their auctions and terms loaded for the letters that follow
+        try:
+            for _ in range(BATCH):
+                claimed = session.execute(_NEXT, begun).first()
+                if claimed is None:
                     return False
-                if smtp is None:
-                    try:
-                        smtp = _connect(settings)
-                    except OSError as error:  # every message would meet the same
-                        for waiting in scope.session.scalars(claim.limit(BATCH)):
-                            _try_later(scope, waiting, error)
-                        return False
+                notice, scope = claimed[0], replace(batch, now=claimed[1])
+                try:
+                    smtp = smtp or _connect(settings)
+                except OSError as error:  # every message would meet the same
+                    for waiting in session.scalars(_CLAIM.limit(BATCH), begun):
+                        _try_later(scope, waiting, error)
+                    return False
                 if not _send(scope, smtp, notice, settings, sender):
                     smtp.close()
                     smtp = None
-        return True
-    finally:
-        if smtp:
-            with suppress(OSError):
-                smtp.quit()
+                session.commit()
+                sent.append(notice)
+            return True
+        finally:
+            if smtp:
+                with suppress(OSError):
+                    smtp.quit()
 
 
 def _connect(settings: Settings) -> smtplib.SMTP:

@@ -56,7 +56,8 @@ class Notice(FirmOwned):
         refers("registration_id", "registrations"),
         unique("auction_id", "letter", "key"),
         sa.Index("notices_by_registration", "firm_id", "registration_id"),
-        sa.Index("notices_queued", "firm_id", "next_try_at", postgresql_where=sa.text("state = 'queued'")),
+        sa.Index("notices_queued", "firm_id", "next_try_at", "id", postgresql_where=sa.text("state = 'queued'")),
+        sa.Index("notices_by_state", "firm_id", "auction_id", "state", "id"),
     )
 
     auction_id: Mapped[int | None]  # None for a link, which no member of staff may read

@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sqlalchemy.dialects.postgresql import insert
-
 from tenants.auctions.committee import members
 from tenants.auctions.models import Auction
 from tenants.database.base import Json
+from tenants.database.bulk import insert_rows
 from tenants.firms.scope import Scope
 from tenants.notices.models import Delivery, Letter, Notice
 
@@ -36,22 +35,26 @@ def notify(
     scope: Scope, auction: Auction, letter: Letter, occasion: object, readers: Iterable[tuple[Reader, Json]]
 ) -> None:
     """A reader gets one such letter for an occasion, however often this is called."""
-    common = {
+    occasion = str(occasion)
+    notify_each(scope, auction, letter, ((occasion, reader, facts) for reader, facts in readers))
+
+
+def notify_each(scope: Scope, auction: Auction, letter: Letter, letters: Iterable[tuple[object, Reader, Json]]) -> None:
+    """Each letter has an occasion of its own."""
+    shared = {
         "auction_id": auction.id,
         "terms_id": auction.in_force.id,
         "letter": letter,
         "created_at": scope.now,
         "next_try_at": scope.now,
     }
-    rows = [
+    rows = (
         {
-            **common,
             **reader._asdict(),
             "key": f"{occasion}/{reader.registration_id or reader.email or reader.name}",
             "facts": facts,
             "state": Delivery.QUEUED if reader.email else Delivery.TO_POST,
         }
-        for reader, facts in readers
-    ]
-    if rows:
-        scope.session.execute(insert(Notice).on_conflict_do_nothing(), rows)
+        for occasion, reader, facts in letters
+    )
+    insert_rows(scope.session, Notice, rows, shared, skip_known=True)

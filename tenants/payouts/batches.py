@@ -3,13 +3,15 @@
 import hashlib
 from collections.abc import Iterable
 
+import sqlalchemy as sa
+
 from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.files.spreadsheet import write_workbook
 from tenants.firms.scope import Scope
-from tenants.money.ledger import post_all
+from tenants.money.ledger import Item, post_all
 from tenants.money.models import Posting
 from tenants.payouts.gather import batches_of, gather, payouts_of, refunds_owed, remittance_owed
 from tenants.payouts.models import Batch, Fate, Payout, Purpose, Stage
@@ -72,11 +74,10 @@ def approve_batch(scope: Scope, auction: Auction, batch_id: int, seen: str) -> N
             raise Refused(
                 "What is owed to %(name)s, or their account, has changed. Send the batch back.", name=payout.payee
             )
-    for payout in payouts:
-        payout.fate = Fate.ORDERED
+    scope.session.execute(sa.update(Payout).filter_by(batch_id=batch.id).values(fate=Fate.ORDERED))
     batch.stage, batch.approved_by_id, batch.approved_at = Stage.APPROVED, scope.actor_id, scope.now
     order = ORDERS[batch.purpose]
-    post_all(scope, auction, [(p.registration_id, order, p.amount, {"payout_code": p.code}) for p in payouts])
+    post_all(scope, auction, (Item(p.registration_id, order, p.amount, payout_code=p.code) for p in payouts))
     gather(scope, auction)
     record(scope, Event.BATCH_APPROVED, auction.id, count=len(payouts), amount=sum(p.amount for p in payouts))
 

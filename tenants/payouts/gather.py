@@ -6,12 +6,12 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State
-from tenants.database.base import any_of
+from tenants.database.bulk import insert_rows
 from tenants.firms.scope import Scope
-from tenants.money.balances import balances, total_balance
-from tenants.money.models import Posting
+from tenants.money.balances import SIGNS, net_of, total_balance
+from tenants.money.models import Account, LedgerEntry, Posting
 from tenants.payouts.models import AccountChange, Batch, Fate, Payout, Purpose, Stage
-from tenants.registrations.models import Registration
+from tenants.registrations.models import Investor, Registration
 from tenants.registrations.register import of_auction, unused_codes
 from tenants.rules.transfers import PAYOUT_PREFIX
 
@@ -51,14 +51,18 @@ def refunds_owed(scope: Scope, auction: Auction) -> list[Owed]:
     """Nothing while a result is being corrected, and nothing for an investor whose account is about to change."""
     if auction.result_version and auction.state in (State.COUNTING, State.MATCHING, State.REVIEW):
         return []
-    owed = {
-        key: balance.refund_owed for key, balance in balances(scope, auction).items() if key and balance.refund_owed > 0
-    }
+    net = net_of(SIGNS[Account.REFUND_OWED])
+    each = (
+        sa.select(LedgerEntry.registration_id, net)
+        .filter_by(auction_id=auction.id)
+        .group_by(LedgerEntry.registration_id)
+    )
+    owed = dict(scope.session.execute(each.having(net > 0)).all())
     changing = sa.select(AccountChange.registration_id)
-    due = of_auction(auction).where(Registration.id == any_of(owed), Registration.id.not_in(changing))
-    return [
-        Owed(r.id, owed[r.id], r.investor.name, r.refund_bank, r.refund_account) for r in scope.session.scalars(due)
-    ]
+    payees = of_auction(auction).join(Investor).where(Registration.id.not_in(changing))
+    columns = (Registration.id, Investor.name, Registration.refund_bank, Registration.refund_account)
+    rows = scope.session.execute(payees.with_only_columns(*columns))
+    return [Owed(key, owed[key], name, bank, account) for key, name, bank, account in rows if key in owed]
 
 
 def remittance_owed(scope: Scope, auction: Auction) -> list[Owed]:
@@ -91,8 +95,5 @@ def _fill(scope: Scope, auction: Auction, batch: Batch, owed: Sequence[Owed]) ->
     for payout in returns:
         payout.batch_id = batch.id
     codes = unused_codes(scope, Payout.code, PAYOUT_PREFIX, len(owed))
-    session.add_all(
-        Payout(auction_id=auction.id, batch_id=batch.id, code=code, **one._asdict())
-        for one, code in zip(owed, codes, strict=True)
-    )
-    session.flush()
+    rows = ({"code": code, **one._asdict()} for one, code in zip(owed, codes, strict=True))
+    insert_rows(session, Payout, rows, {"auction_id": auction.id, "batch_id": batch.id})

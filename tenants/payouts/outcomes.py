@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 
 from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
@@ -11,10 +12,10 @@ from tenants.firms.scope import Scope
 from tenants.money.ledger import Item, post_all, reverse, standing
 from tenants.money.models import Posting
 from tenants.notices.models import Letter
-from tenants.notices.outbox import notify, seller_of
+from tenants.notices.outbox import notify, notify_each, seller_of
 from tenants.payouts.batches import ORDERS
 from tenants.payouts.models import Fate, Payout, Purpose
-from tenants.registrations.register import unused_codes
+from tenants.registrations.register import readers_of, unused_codes
 from tenants.rules.notation import local_day
 from tenants.rules.refusal import Refused, require_past, require_text
 from tenants.rules.timetable import Milestone
@@ -23,7 +24,8 @@ from tenants.rules.transfers import PAYOUT_PREFIX, late_interest
 
 def confirm_paid(scope: Scope, auction: Auction, paid: Sequence[tuple[Payout, datetime]], note: str = "") -> None:
     lock(scope, auction)
-    items: list[Item] = []
+    readers = readers_of(scope, auction, [payout.registration_id or 0 for payout, _ in paid])
+    items, letters = [], []
     for payout, at in paid:
         batch = payout.batch
         if payout.fate is not Fate.ORDERED or batch is None or batch.approved_at is None:
@@ -32,15 +34,12 @@ def confirm_paid(scope: Scope, auction: Auction, paid: Sequence[tuple[Payout, da
         if local_day(at) < local_day(batch.approved_at):
             raise Refused("The batch was only approved at %(at)s.", "paid_at", at=batch.approved_at)
         payout.fate, payout.paid_at = Fate.PAID, at
-        columns = {"payout_code": payout.code, "value_at": at, "note": note}
+        item = partial(Item, payout.registration_id, note=note, value_at=at, payout_code=payout.code)
         facts = {"amount": payout.amount, "paid_at": at.isoformat(), "account": payout.account, "bank": payout.bank}
         if batch.purpose is Purpose.REMITTANCE:
             days = (local_day(at) - local_day(auction.terms.timetable[Milestone.REMIT_DUE])).days
             interest = late_interest(payout.amount - payout.interest, batch.yearly_basis_points, days)
-            items += [
-                (None, Posting.REMITTANCE_PAYMENT, payout.amount, columns),
-                (None, Posting.INTEREST, interest, columns),
-            ]
+            items += [item(Posting.REMITTANCE_PAYMENT, payout.amount), item(Posting.INTEREST, interest)]
             notify(
                 scope,
                 auction,
@@ -49,11 +48,12 @@ def confirm_paid(scope: Scope, auction: Auction, paid: Sequence[tuple[Payout, da
                 [(seller_of(auction), facts | {"interest": interest, "days": days})],
             )
         else:
-            items.append((payout.registration_id, Posting.REFUND_PAYMENT, payout.amount, columns))
-            if payout.registration:
-                facts["code"] = payout.registration.code
-                notify(scope, auction, Letter.REFUNDED, payout.code, [(payout.registration.reader, facts)])
+            items.append(item(Posting.REFUND_PAYMENT, payout.amount))
+            if payout.registration_id:
+                code, reader = readers[payout.registration_id]
+                letters.append((payout.code, reader, facts | {"code": code}))
     post_all(scope, auction, items)
+    notify_each(scope, auction, Letter.REFUNDED, letters)
     if paid:
         record(scope, Event.PAYOUTS_PAID, auction.id, count=len(paid), amount=sum(payout.amount for payout, _ in paid))
 
@@ -86,7 +86,7 @@ def reorder(scope: Scope, payout: Payout) -> None:
     if payout.batch.purpose is Purpose.REFUNDS and not payout.registration_id:
         raise Refused("This return was listed again. Recover one of the two from the payee, and set both lines aside.")
     payout.fate = Fate.ORDERED
-    order = (payout.registration_id, ORDERS[payout.batch.purpose], payout.amount, {"payout_code": payout.code})
+    order = Item(payout.registration_id, ORDERS[payout.batch.purpose], payout.amount, payout_code=payout.code)
     post_all(scope, payout.auction, [order])
 
 

@@ -46,6 +46,7 @@ class Application:
         for column in DETAILS:
             setattr(registration, column, getattr(self, column))
         registration.proxy_powers, registration.papers = sorted(self.proxy_powers), sorted(self.papers)
+        registration.lacks_papers = bool(registration.missing_papers)
 
 
 def require_power(registration: Registration, power: Power) -> None:

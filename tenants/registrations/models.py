@@ -109,6 +109,7 @@ class Registration(FirmOwned):
     proxy_number: Mapped[str]
     proxy_powers: Mapped[list[str]] = mapped_column(ARRAY(sa.Text))
     papers: Mapped[list[str]] = mapped_column(ARRAY(sa.Text))  # those seen
+    lacks_papers: Mapped[bool] = mapped_column(server_default="false")  # `missing_papers`, for SQL to count
     excused: Mapped[bool] = mapped_column(default=False)
     declined: Mapped[int] = mapped_column(default=0)
     overrefunded: Mapped[int] = mapped_column(default=0)  # under a result since corrected; payments repay it first
@@ -129,6 +130,13 @@ class Registration(FirmOwned):
     def reader(self) -> Reader:
         investor = self.investor
         return Reader(investor.name, investor.email, investor.address, investor.language, self.id, self.payment_code)
+
+
+# A `Reader`, for work on a whole auction: loading each registration as an object costs five times as much.
+READER_COLUMNS = (
+    *(Investor.name, Investor.email, Investor.address, Investor.language),
+    *(Registration.id, Registration.payment_code),
+)
 
 
 class Attachment(FirmOwned):

@@ -1,6 +1,6 @@
 """Registering for an auction, and changing a registration."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import sqlalchemy as sa
@@ -10,15 +10,15 @@ from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import recheck_conditions
 from tenants.auctions.states import BOOK_OPEN, lock
 from tenants.audit.models import Event
-from tenants.audit.trail import record
-from tenants.database.base import any_of
+from tenants.audit.trail import record, record_each
+from tenants.database.base import among, any_of
 from tenants.firms.files import store_scan
 from tenants.firms.scope import Scope
 from tenants.notices.models import Letter
-from tenants.notices.outbox import notify
+from tenants.notices.outbox import Reader, notify
 from tenants.registrations.application import Application
 from tenants.registrations.investors import Register
-from tenants.registrations.models import Attachment, BarredPerson, Investor, Registration
+from tenants.registrations.models import READER_COLUMNS, Attachment, BarredPerson, Investor, Registration, investor_code
 from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused, require_text
 from tenants.rules.timetable import Milestone
@@ -36,6 +36,13 @@ def of_auction(auction: Auction) -> sa.Select[Registration]:
 
 def find_registration(scope: Scope, auction: Auction, number: int) -> Registration | None:
     return scope.session.scalar(of_auction(auction).filter_by(number=number))
+
+
+def readers_of(scope: Scope, auction: Auction, ids: Iterable[int] | None = None) -> dict[int, tuple[str, Reader]]:
+    """Each registration's investor code, and where their letters go."""
+    query = of_auction(auction).join(Investor).with_only_columns(Registration.number, *READER_COLUMNS)
+    rows = scope.session.execute(query.where(among(Registration.id, ids)))
+    return {row.id: (investor_code(row.number), Reader(*row[1:])) for row in rows}
 
 
 def barred_persons(scope: Scope, auction: Auction) -> list[BarredPerson]:
@@ -93,8 +100,8 @@ class Admission:
         session.add_all(registrations)
         session.flush()
         _confirm(self._scope, auction, registrations)
-        for one in registrations:
-            record(self._scope, Event.INVESTOR_REGISTERED, auction.id, investor=one.code, shares=one.shares)
+        details = ({"investor": one.code, "shares": one.shares} for one in registrations)
+        record_each(self._scope, Event.INVESTOR_REGISTERED, auction.id, details)
         return registrations
 
 
@@ -149,10 +156,10 @@ def correct_details(scope: Scope, registration: Registration, application: Appli
     ).checked()
     if not application.person.numbers <= registration.investor.numbers:
         _refuse_barred(barred_persons(scope, auction), replace(application, namesake="different"), None)
-    before = (registration.foreign, bool(registration.missing_papers))
+    before = (registration.foreign, registration.lacks_papers)
     Register(scope, [application.person]).overwrite(registration.investor, application.person)
     application.fill(registration)
-    if before != (registration.foreign, bool(registration.missing_papers)):
+    if before != (registration.foreign, registration.lacks_papers):
         if auction.state not in BOOK_OPEN:
             raise Refused("The result rests on this, so only a correction of the result can change it.")
         if auction.state is State.COUNTING:
@@ -227,7 +234,7 @@ def _confirm(scope: Scope, auction: Auction, registrations: Sequence[Registratio
     readers = [
         (
             r.reader,
-            {"code": r.code, "shares": r.shares, "deposit": deposit(r.shares), "incomplete": bool(r.missing_papers)},
+            {"code": r.code, "shares": r.shares, "deposit": deposit(r.shares), "incomplete": r.lacks_papers},
         )
         for r in registrations
     ]

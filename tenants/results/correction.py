@@ -9,7 +9,7 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.ballots.count import bid_book
 from tenants.firms.scope import Scope
-from tenants.results.stored import lines_of, published_result
+from tenants.results.stored import published_result, stored_book
 from tenants.rules.refusal import Refused, require_text
 from tenants.rules.timetable import Milestone
 
@@ -27,11 +27,11 @@ def drop_correction(scope: Scope, auction: Auction) -> None:
         raise Refused("No result has been published yet.")
     if auction.settled_at and auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, auction.settled_at):
         raise Refused("The payment deadline has been extended, so the settlement cannot stand. Match again.")
-    for stored, (_, entry) in zip(scope.session.scalars(lines_of(result)), bid_book(scope, auction), strict=True):
-        if replace(stored.entry, name=entry.name) != entry:
+    for stored, entry in zip(stored_book(scope, result).values(), bid_book(scope, auction).values(), strict=True):
+        if replace(stored, name=entry.name) != entry:
             raise Refused(
                 "Investor %(code)s no longer agrees with the published result. Undo that change, or match again.",
-                code=stored.code,
+                code=stored.investor,
             )
     move(auction, Move.RESUME_SETTLED if auction.settled_at else Move.RESUME_PAYMENT)
     plan(scope, auction)

@@ -10,7 +10,7 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
 from tenants.money.bank_lines import timely_money_waiting
-from tenants.money.deposits import entrants
+from tenants.money.entrants import entrants
 from tenants.results.matching import new_result, store_outcome
 from tenants.results.publish import publish
 from tenants.rules.eligibility import why_failed, why_ineligible
@@ -31,7 +31,7 @@ def check_conditions(scope: Scope, auction: Auction) -> None:
         return
     rulebook = auction.terms.rulebook
     book = entrants(scope, auction)
-    entries = [entry for _, entry in book]
+    entries = list(book.values())
     grace_ends = auction.terms.grace_ends(Milestone.DEPOSIT_DUE)
     if not auction.deposits_confirmed_at and scope.now < grace_ends:
         entries = [replace(entry, deposit=LARGEST) for entry in entries]

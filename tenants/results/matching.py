@@ -1,21 +1,22 @@
 """Staff ask for the matching; a worker runs it and stores the result for review."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, replace
-
-import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State, Work
 from tenants.auctions.schedule import schedule
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.ballots.count import bid_book, progress
+from tenants.ballots.count import bid_book, waiting_ballots
+from tenants.ballots.models import Ballot
 from tenants.ballots.rulings import open_matters
+from tenants.database.bulk import insert_rows
 from tenants.firms.scope import Scope
 from tenants.registrations.models import Registration
-from tenants.results.announcement import announcement_figures
-from tenants.results.models import ENTRY_COLUMNS, LINE_COLUMNS, Result, ResultLine
+from tenants.registrations.register import of_auction
+from tenants.results.announcement import announcement_figures, demand_curve
+from tenants.results.models import Result, ResultLine, stored_row
 from tenants.results.stored import latest_result
 from tenants.rules.book import Entry
 from tenants.rules.outcome import determine
@@ -27,11 +28,11 @@ def request_match(scope: Scope, auction: Auction, reason: str = "") -> None:
     assert scope.actor
     lock(scope, auction)
     move(auction, Move.REQUEST_MATCH)
-    if waiting := progress(scope, auction).waiting:
+    if waiting := scope.session.scalars(waiting_ballots(auction).with_only_columns(Ballot.number)).all():
         raise Refused(
             "%(count)s received ballots are not keyed yet, the first being number %(first)s.",
             count=len(waiting),
-            first=str(waiting[0].number),
+            first=str(waiting[0]),
         )
     require_all_ruled(scope, auction)
     new_result(scope, auction).reason = require_text(reason, "reason") if auction.result_version else ""
@@ -61,21 +62,15 @@ def run_match(scope: Scope, auction: Auction) -> None:
         record(scope, Event.MATCHED, auction.id, version=result.version)
 
 
-def store_outcome(scope: Scope, auction: Auction, result: Result, book: Sequence[tuple[Registration, Entry]]) -> None:
-    outcome = determine(auction.terms.rulebook, [entry for _, entry in book])
-    rows = []
-    for (registration, entry), line in zip(book, outcome.lines, strict=True):
-        if outcome.failure:  # its ballots count as never opened
-            entry = replace(entry, levels=(), finding=None)
-        rows.append(
-            {"result_id": result.id, "registration_id": registration.id, "code": entry.investor}
-            | {column: getattr(entry, column) for column in (*ENTRY_COLUMNS, "levels")}
-            | {column: getattr(line, column) for column in LINE_COLUMNS}
-        )
-    if rows:
-        scope.session.execute(sa.insert(ResultLine).execution_options(render_nulls=True), rows)
+def store_outcome(scope: Scope, auction: Auction, result: Result, book: Mapping[int, Entry]) -> None:
+    outcome = determine(auction.terms.rulebook, list(book.values()))
+    # A failed auction's ballots count as never opened.
+    entries = (replace(entry, levels=(), finding=None) if outcome.failure else entry for entry in book.values())
+    rows = (stored_row(*row) for row in zip(book, entries, outcome.lines, strict=True))
+    insert_rows(scope.session, ResultLine, rows, {"result_id": result.id})
     result.failure, result.totals, result.matched_at = outcome.failure, asdict(outcome.summary), scope.now
-    result.figures = announcement_figures(book, outcome)
+    kinds = scope.session.scalars(of_auction(auction).with_only_columns(Registration.kind)).all()
+    result.figures, result.demand = announcement_figures(kinds, outcome), demand_curve(outcome)
 
 
 def send_back(scope: Scope, auction: Auction, version: int, objection: str) -> None:

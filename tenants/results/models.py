@@ -1,4 +1,5 @@
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
 import sqlalchemy as sa
@@ -10,6 +11,10 @@ from tenants.registrations.models import Registration
 from tenants.rules.book import Bid, Entry, Level
 from tenants.rules.outcome import Line, Summary
 from tenants.rules.vocabulary import Failure, Reason, Status
+
+ENTRY_COLUMNS = ("name", "foreign", "excluded", "registered", "deposit", "excused", "finding")
+LINE_COLUMNS = ("status", "reason", "bids", "awards", "forfeit", "credit", "refund")
+_of_entry, _of_line = attrgetter(*ENTRY_COLUMNS), attrgetter(*LINE_COLUMNS)
 
 
 class Result(FirmOwned):
@@ -36,6 +41,7 @@ class Result(FirmOwned):
     failure: Mapped[Failure | None]
     totals: Mapped[Json] = mapped_column(default=dict)
     figures: Mapped[Json] = mapped_column(default=dict)  # see `announcement_figures`
+    demand: Mapped[list[Any]] = mapped_column(server_default="[]")  # see `demand_curve`
     matched_at: Mapped[datetime | None]
     objection: Mapped[str] = mapped_column(default="")  # why it was sent back; may mention prices
     approved_by_id: Mapped[int | None]
@@ -62,6 +68,7 @@ class ResultLine(FirmOwned):
         refers("result_id", "results"),
         refers("registration_id", "registrations"),
         unique("result_id", "registration_id"),
+        sa.Index("result_lines_in_order", "firm_id", "result_id", "id"),
         {"info": {"grant": "SELECT, INSERT"}},
     )
 
@@ -88,26 +95,36 @@ class ResultLine(FirmOwned):
     registration: Mapped[Registration] = relationship(viewonly=True)
 
     @property
-    def entry(self) -> Entry:
-        return Entry(
-            investor=self.code,
-            levels=tuple(Level(*level) for level in self.levels),
-            **{column: getattr(self, column) for column in ENTRY_COLUMNS},
-        )
+    def written(self) -> list[Level]:
+        return list(map(Level._make, self.levels))
 
     @property
     def line(self) -> Line:
-        return Line(
-            investor=self.code,
-            status=self.status,
-            reason=self.reason,
-            bids=[Bid(*bid) for bid in self.bids],
-            awards=[Bid(*award) for award in self.awards],
-            forfeit=self.forfeit,
-            credit=self.credit,
-            refund=self.refund,
-        )
+        return line_of(self)
 
 
-ENTRY_COLUMNS = ("name", "foreign", "excluded", "registered", "deposit", "excused", "finding")
-LINE_COLUMNS = ("status", "reason", "bids", "awards", "forfeit", "credit", "refund")
+def stored_row(registration_id: int, entry: Entry, line: Line) -> Json:
+    return {
+        "registration_id": registration_id,
+        "code": entry.investor,
+        "levels": entry.levels,
+        **dict(zip(ENTRY_COLUMNS + LINE_COLUMNS, _of_entry(entry) + _of_line(line), strict=True)),
+    }
+
+
+def entry_of(row: sa.Row[Any]) -> Entry:
+    facts = dict(zip(ENTRY_COLUMNS, _of_entry(row), strict=True))
+    return Entry(investor=row.code, levels=tuple(map(Level._make, row.levels)), **facts)
+
+
+def line_of(row: ResultLine | sa.Row[Any]) -> Line:
+    return Line(
+        investor=row.code,
+        status=row.status,
+        reason=row.reason,
+        bids=list(map(Bid._make, row.bids)),
+        awards=list(map(Bid._make, row.awards)),
+        forfeit=row.forfeit,
+        credit=row.credit,
+        refund=row.refund,
+    )

@@ -1,7 +1,8 @@
 """Publishing a result: its refunds and forfeitures, its letters and its deadlines, all at once."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
+
+import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import plan
@@ -9,6 +10,7 @@ from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import chain_head, record
 from tenants.database.base import Json
+from tenants.database.bulk import chunks
 from tenants.files.fingerprints import result_fingerprint
 from tenants.firms.scope import Scope
 from tenants.money.balances import Balance, balances
@@ -17,13 +19,15 @@ from tenants.money.models import Posting
 from tenants.money.receipts import refund_late_money, timely
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify, parties_of
+from tenants.registrations.models import Registration
 from tenants.results.matching import require_all_ruled, under_review
-from tenants.results.models import Result, ResultLine
-from tenants.results.stored import lines_of, published_result
+from tenants.results.models import LINE_COLUMNS, Result
+from tenants.results.stored import Stake, published_result, stakes, stored_book, stored_lines
+from tenants.rules.book import Entry
 from tenants.rules.outcome import Outcome
 from tenants.rules.refusal import Refused
 from tenants.rules.rulebook import Rulebook
-from tenants.rules.settlement import settle_investor, still_to_pay
+from tenants.rules.settlement import settle_investor
 from tenants.rules.timetable import Milestone
 
 SETTLEMENT_POSTINGS = (Posting.COST, Posting.FINAL_FORFEIT, Posting.FINAL_REFUND, Posting.RECOVERY)
@@ -43,11 +47,16 @@ def approve_result(scope: Scope, auction: Auction, version: int) -> None:
 def publish(scope: Scope, auction: Auction, result: Result) -> None:
     move(auction, Move.FAIL if result.failure else Move.PUBLISH_RESULT)
     corrected = published_result(scope, auction)
-    lines = scope.session.scalars(lines_of(result)).all()
-    outcome = Outcome(result.failure, result.summary, [stored.line for stored in lines])
-    book, (_, head) = [stored.entry for stored in lines], chain_head(scope, auction.id)
+    if corrected:
+        _forget_outdated_refusals(scope, corrected, result)
+    book, lines = stored_book(scope, result), stakes(scope, result)
+    outcome = Outcome(result.failure, result.summary, [stake.line for stake in lines])
     result.fingerprint = result_fingerprint(
-        f"{scope.firm.slug}/{auction.slug}", auction.terms.rulebook, book, outcome, head
+        f"{scope.firm.slug}/{auction.slug}",
+        auction.terms.rulebook,
+        book.values(),
+        outcome,
+        chain_head(scope, auction.id)[1],
     )
     result.published_at = scope.now
     event = Event.AUCTION_FAILED if result.failure else Event.RESULT_PUBLISHED
@@ -65,63 +74,74 @@ def publish(scope: Scope, auction: Auction, result: Result) -> None:
 
     # A correction undoes whatever the earlier result, and its settlement, had booked differently.
     earlier = standing(auction, Posting.RESULT_FORFEIT, Posting.RESULT_REFUND, *SETTLEMENT_POSTINGS)
-    amounts = [
-        (line.registration_id, posting, amount)
-        for line in lines
-        for posting, amount in ((Posting.RESULT_FORFEIT, line.forfeit), (Posting.RESULT_REFUND, line.refund))
-    ]
+    amounts = (
+        (stake.registration_id, posting, amount)
+        for stake in lines
+        for posting, amount in (
+            (Posting.RESULT_FORFEIT, stake.line.forfeit),
+            (Posting.RESULT_REFUND, stake.line.refund),
+        )
+    )
     restate(scope, auction, earlier, amounts, result.reason)
-    money = balances(scope, auction) if corrected else defaultdict(Balance)
-    if corrected:
-        _carry_over(scope, corrected, lines, money)
-    _write_letters(scope, auction, result, lines, money)
+    _write_to_investors(scope, auction, result, book, lines, corrects=corrected is not None)
+    totals = _common_facts(result) | result.totals | {"forfeit": sum(line.forfeit for line in outcome.lines)}
+    letter = Letter.SELLER_FAILURE if result.failure else Letter.SELLER_RESULT
+    notify(scope, auction, letter, result.version, [(party, totals) for party in parties_of(scope, auction)])
     refund_late_money(scope, auction, Posting.DEPOSIT)
     if result.failure:
         refund_late_money(scope, auction, Posting.PAYMENT)
     plan(scope, auction)
 
 
-def _carry_over(
-    scope: Scope, corrected: Result, lines: Sequence[ResultLine], money: Mapping[int | None, Balance]
+def _forget_outdated_refusals(scope: Scope, corrected: Result, result: Result) -> None:
+    """A refusal was of other shares, or of another price, unless the awards are the same."""
+    refusing = sa.select(Registration).where(Registration.auction_id == result.auction_id, Registration.declined > 0)
+    registrations = {registration.id: registration for registration in scope.session.scalars(refusing)}
+    before, after = (stored_lines(scope, one, registrations) for one in (corrected, result))
+    for key, registration in registrations.items():
+        if before[key].awards != after[key].awards:
+            registration.declined = 0
+
+
+def _common_facts(result: Result) -> Json:
+    return {"failure": result.failure, "correction": result.reason, "seal": result.fingerprint}
+
+
+def _write_to_investors(
+    scope: Scope, auction: Auction, result: Result, book: Mapping[int, Entry], lines: Sequence[Stake], corrects: bool
 ) -> None:
-    for before, line in zip(scope.session.scalars(lines_of(corrected)), lines, strict=True):
-        line.registration.overrefunded = max(-money[line.registration_id].refund_owed, 0)
-        if before.awards != line.awards:  # a refusal was of other shares, or of another price
-            line.registration.declined = 0
+    common, rulebook, paid = _common_facts(result), auction.terms.rulebook, timely(scope, auction, Posting.PAYMENT)
+    for some in chunks(lines):
+        money = balances(scope, auction, [stake.registration_id for stake in some]) if corrects else {}
+        readers = []
+        for stake in some:
+            key, refunded = stake.registration_id, 0
+            if corrects:
+                stake, refunded = _note_excess(scope, stake, money[key]), money[key].refund_paid
+            readers.append((stake.reader, common | _facts(rulebook, book[key], stake, paid[key], refunded)))
+        notify(scope, auction, Letter.FAILURE if result.failure else Letter.RESULT, result.version, readers)
 
 
-def _write_letters(
-    scope: Scope, auction: Auction, result: Result, lines: Sequence[ResultLine], money: Mapping[int | None, Balance]
-) -> None:
-    common = {"failure": result.failure, "correction": result.reason, "seal": result.fingerprint}
-    paid = timely(scope, auction, Posting.PAYMENT)
-    rulebook = auction.terms.rulebook
-    readers = [
-        (
-            line.registration.reader,
-            common | _facts(rulebook, line, paid[line.registration_id], money[line.registration_id]),
-        )
-        for line in lines
-    ]
-    notify(scope, auction, Letter.FAILURE if result.failure else Letter.RESULT, result.version, readers)
-    totals = common | result.totals | {"forfeit": sum(line.forfeit for line in lines)}
-    letter = Letter.SELLER_FAILURE if result.failure else Letter.SELLER_RESULT
-    notify(scope, auction, letter, result.version, [(party, totals) for party in parties_of(scope, auction)])
+def _note_excess(scope: Scope, stake: Stake, balance: Balance) -> Stake:
+    """A correction may show that too much was refunded."""
+    debt = max(-balance.refund_owed, 0)
+    if debt != stake.overrefunded:
+        scope.session.execute(sa.update(Registration).filter_by(id=stake.registration_id).values(overrefunded=debt))
+    return stake._replace(overrefunded=debt)
 
 
-def _facts(rulebook: Rulebook, stored: ResultLine, paid: int, balance: Balance) -> Json:
-    line, declined, debt = stored.line, stored.registration.declined, stored.registration.overrefunded
+def _facts(rulebook: Rulebook, entry: Entry, stake: Stake, paid: int, refunded: int) -> Json:
+    _, line, _, declined, debt = stake
     return {
-        "code": stored.code,
-        "registered": stored.registered,
-        "deposit": stored.deposit,
+        "code": entry.investor,
+        "registered": entry.registered,
+        "deposit": entry.deposit,
         "paid": paid,
         "declined": declined,
         "overrefunded": debt,
-        "refunded": balance.refund_paid,
-        "owes": still_to_pay(rulebook, line.awards, line.credit + paid - debt, declined),
+        "refunded": refunded,
+        "owes": stake.owes(rulebook, paid),
         "if_silent": settle_investor(rulebook, line.awards, line.credit + max(paid - debt, 0), declined)._asdict(),
         "if_declined": rulebook.deposit_down(line.won),
-        **{key: getattr(line, key) for key in ("status", "reason", "bids", "awards", "bid", "won", "value")},
-        **{key: getattr(line, key) for key in ("forfeit", "credit", "refund", "due")},
+        **{key: getattr(line, key) for key in (*LINE_COLUMNS, "bid", "won", "value", "due")},
     }

@@ -1,14 +1,22 @@
 """Finding stored results and their lines."""
 
-from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy.orm import joinedload
 
 from tenants.auctions.models import Auction
+from tenants.database.base import among
+from tenants.database.bulk import CHUNK
 from tenants.firms.scope import Scope
-from tenants.results.models import Result, ResultLine
-from tenants.rules.book import Bid
+from tenants.notices.outbox import Reader
+from tenants.registrations.models import READER_COLUMNS, Registration
+from tenants.results.models import ENTRY_COLUMNS, LINE_COLUMNS, Result, ResultLine, entry_of, line_of
+from tenants.rules.book import Entry
+from tenants.rules.outcome import Line
+from tenants.rules.rulebook import Rulebook
+from tenants.rules.settlement import still_to_pay
 
 
 def results_of(auction: Auction) -> sa.Select[Result]:
@@ -37,12 +45,47 @@ def published_line(scope: Scope, auction: Auction, registration_id: int) -> Resu
     return scope.session.scalar(lines_of(result).filter_by(registration_id=registration_id)) if result else None
 
 
-def demand(scope: Scope, result: Result) -> list[tuple[Bid, int]]:
-    """At each price, highest first: the shares validly bid, and the shares sold."""
-    wanted: Counter[int] = Counter()
-    sold: Counter[int] = Counter()
-    query = sa.select(ResultLine.bids, ResultLine.awards).filter_by(result_id=result.id)
-    for bids, awards in scope.session.execute(query):
-        wanted.update(dict(bids))
-        sold.update(dict(awards))
-    return [(Bid(price, wanted[price]), sold[price]) for price in sorted(wanted, reverse=True)]
+class Stake(NamedTuple):
+    """One investor's line of a result, with what has happened since."""
+
+    registration_id: int
+    line: Line
+    reader: Reader
+    declined: int
+    overrefunded: int
+
+    def owes(self, rulebook: Rulebook, paid: int) -> int:
+        """`paid` is what arrived in time. It first repays whatever was refunded in excess."""
+        return still_to_pay(rulebook, self.line.awards, self.line.credit + paid - self.overrefunded, self.declined)
+
+
+def stored_book(scope: Scope, result: Result) -> dict[int, Entry]:
+    """The bid book as it was matched, by registration id."""
+    return {row.registration_id: entry_of(row) for row in _rows(scope, result, ("levels", *ENTRY_COLUMNS))}
+
+
+def stored_lines(scope: Scope, result: Result, ids: Collection[int] | None = None) -> dict[int, Line]:
+    rows = _rows(scope, result, LINE_COLUMNS, among(ResultLine.registration_id, ids))
+    return {row.registration_id: line_of(row) for row in rows}
+
+
+def stakes(scope: Scope, result: Result, *conditions: sa.ColumnElement[bool]) -> list[Stake]:
+    since = (*READER_COLUMNS, Registration.declined, Registration.overrefunded)
+    query = (
+        _columns(result, LINE_COLUMNS)
+        .where(*conditions)
+        .join(ResultLine.registration)
+        .join(Registration.investor)
+        .add_columns(*since)
+    )
+    rows = scope.session.execute(query.execution_options(yield_per=CHUNK))
+    return [Stake(row[0], line_of(row), Reader._make(row[-len(since) : -2]), *row[-2:]) for row in rows]
+
+
+def _columns(result: Result, names: Sequence[str]) -> sa.Select[*tuple[Any, ...]]:
+    columns = (getattr(ResultLine, name) for name in ("registration_id", "code", *names))
+    return sa.select(*columns).filter_by(result_id=result.id).order_by(ResultLine.id)
+
+
+def _rows(scope: Scope, result: Result, names: Sequence[str], *conditions: sa.ColumnElement[bool]) -> Iterable[Any]:
+    return scope.session.execute(_columns(result, names).where(*conditions).execution_options(yield_per=CHUNK))

@@ -18,9 +18,12 @@ def why_ineligible(rulebook: Rulebook, entry: Entry) -> Reason | None:
 
 
 def why_failed(rulebook: Rulebook, eligible: Sequence[Entry]) -> Failure | None:
-    if len(eligible) < rulebook.min_investors:
+    return why_too_few(rulebook, len(eligible), sum(entry.registered for entry in eligible))
+
+
+def why_too_few(rulebook: Rulebook, investors: int, shares: int) -> Failure | None:
+    if investors < rulebook.min_investors:
         return Failure.TOO_FEW_INVESTORS
-    registered = sum(entry.registered for entry in eligible)
-    if rulebook.require_full_subscription and registered < rulebook.shares_offered:
+    if rulebook.require_full_subscription and shares < rulebook.shares_offered:
         return Failure.UNDERSUBSCRIBED
     return None

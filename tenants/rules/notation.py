@@ -39,12 +39,14 @@ def local_day(value: datetime) -> date:
 def tidy(text: str) -> str:
     """One Unicode form and single spaces, without invisible characters."""
     if not text.isascii():
-        visible = "".join(c for c in text if unicodedata.category(c) != "Cf")
+        visible = text if text.isprintable() else "".join(c for c in text if unicodedata.category(c) != "Cf")
         text = unicodedata.normalize("NFC", visible).replace("Ð", "Đ").replace("ð", "đ")
     return " ".join(text.replace("\0", "").split())
 
 
 def fold(text: str) -> str:
     """The key for comparing and searching: lower case, no accents."""
+    if text.isascii():
+        return tidy(text).lower()
     letters = unicodedata.normalize("NFD", tidy(text).translate(_STROKED_D))
     return re.sub("[\u0300-\u036f]", "", letters).lower()

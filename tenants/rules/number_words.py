@@ -1,6 +1,7 @@
 """Whole numbers in Vietnamese words. The reader never guesses."""
 
 import re
+from functools import lru_cache
 
 from tenants.rules.notation import LARGEST, MAX_DIGITS, fold, tidy
 from tenants.rules.refusal import Refused
@@ -55,6 +56,7 @@ def _write_group(group: int, leading: bool) -> list[str]:
     return words
 
 
+@lru_cache(maxsize=4096)  # thousands of ballots share a few hundred prices
 def read_words(text: str, figures: int | None = None) -> int:
     """The number that the words spell.
 

@@ -44,9 +44,18 @@ class Line:
         return self.value - self.credit
 
     def to_json(self) -> dict[str, Any]:
-        keys = ("investor", "status", "reason", "won", "value", "forfeit", "refund", "due")
-        settlement = self.settlement._asdict() if self.settlement else None
-        return {key: getattr(self, key) for key in keys} | {"settlement": settlement}
+        value = self.value
+        return {
+            "investor": self.investor,
+            "status": self.status,
+            "reason": self.reason,
+            "won": self.won,
+            "value": value,
+            "forfeit": self.forfeit,
+            "refund": self.refund,
+            "due": value - self.credit,
+            "settlement": self.settlement._asdict() if self.settlement else None,
+        }
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,6 +17,8 @@ YEARS = range(1990, 2100)
 
 def read_amount(text: str) -> int:
     """Đồng or shares. Neither has fractions, so 141.100 and 141,100 are the same number."""
+    if text.isascii() and text.isdigit() and len(text) <= MAX_DIGITS:
+        return int(text)
     bare = _CURRENCY.sub("", tidy(text))
     if re.fullmatch(r"[-−–]\s*\d.*|\(\d.*\)|\d.*-", bare):
         raise Refused("The number must not be negative.")

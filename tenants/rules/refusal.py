@@ -1,5 +1,6 @@
 """The one error that users are meant to read."""
 
+import re
 from collections.abc import Callable
 from datetime import date, datetime
 
@@ -53,3 +54,8 @@ def require_whole(value: object, field: str, least: int = 0, most: int = notatio
 def require_past(at: datetime, now: datetime, field: str) -> None:
     if at > now:
         raise Refused("This is in the future: it is now %(now)s.", field, now=now)
+
+
+def require_slug(slug: str) -> None:
+    if not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", slug) or len(slug) > 60:
+        raise Refused("Use up to 60 small letters without accents, digits and hyphens, like cong-ty-a.", "slug")

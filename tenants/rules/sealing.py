@@ -53,6 +53,11 @@ def fingerprint(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def secret_hash(secret: str) -> str:
+    """What is stored of a random key or code. A password needs a slow hash instead."""
+    return fingerprint(secret.encode(errors="replace"))
+
+
 def split(key: bytes, threshold: int, count: int) -> list[str]:
     return list(shamir_mnemonic.generate_mnemonics(1, [(threshold, count)], key, iteration_exponent=0)[0])
 

@@ -13,6 +13,8 @@ BOOKING_LAG = timedelta(days=4)  # a transfer on the eve of a long weekend is bo
 PAYMENT_PREFIX, PAYOUT_PREFIX = "DG", "HT"
 _ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # nothing that is misread as another character
 _BODY = 7
+_CODE = re.compile(f"(?=((?:{PAYMENT_PREFIX}|{PAYOUT_PREFIX})[{_ALPHABET}]{{{_BODY + 1}}}))")
+_NOT_BARE = re.compile("[^A-Z0-9]+")
 INSTANT_LIMIT = 500_000_000  # banks split a larger transfer, so its QR code names no amount
 BANK_BINS = {
     "Vietcombank": "970436", "VietinBank": "970415", "BIDV": "970418", "Agribank": "970405", "Techcombank": "970407",
@@ -30,12 +32,12 @@ def new_code(prefix: str) -> str:
 
 def bare(text: str) -> str:
     """Letters and digits alone: banks change case and put spaces inside words."""
-    return re.sub("[^A-Z0-9]", "", fold(text).upper())
+    return _NOT_BARE.sub("", (text if text.isascii() else fold(text)).upper())
 
 
-def codes_in(memo: str, prefix: str) -> set[str]:
-    found = re.findall(f"(?={prefix}([{_ALPHABET}]{{{_BODY + 1}}}))", bare(memo))
-    return {prefix + code for code in found if mod_37_36.is_valid(code)}
+def codes_in(memo: str, prefix: str = "") -> set[str]:
+    """Of one kind, or of both."""
+    return {code for code in _CODE.findall(bare(memo)) if code.startswith(prefix) and mod_37_36.is_valid(code[2:])}
 
 
 def bin_of(bank: str) -> str:

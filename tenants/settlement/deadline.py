@@ -1,6 +1,6 @@
 """The payment deadline: the reminder before it, and the settlement after it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import sqlalchemy as sa
 
@@ -9,6 +9,8 @@ from tenants.auctions.schedule import LOOK_AGAIN, issue_documents, plan, schedul
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.database.base import among
+from tenants.database.bulk import insert_rows
 from tenants.files.fingerprints import payments_digest
 from tenants.firms.scope import Scope
 from tenants.money.balances import total_balance
@@ -16,28 +18,39 @@ from tenants.money.bank_lines import timely_money_waiting
 from tenants.money.deposits import require_passed
 from tenants.money.ledger import restate, standing
 from tenants.money.models import LedgerEntry, Posting
-from tenants.money.receipts import refund_late_money
+from tenants.money.receipts import refund_late_money, timely
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify, seller_of
 from tenants.registrations.models import Registration, investor_code
-from tenants.results.models import Result
+from tenants.results.models import Result, ResultLine
 from tenants.results.publish import SETTLEMENT_POSTINGS
-from tenants.results.stored import published_result
+from tenants.results.stored import Stake, published_result, stakes
+from tenants.rules.rulebook import Rulebook
 from tenants.rules.settlement import settle_investor
 from tenants.rules.timetable import Milestone
-from tenants.settlement.models import Settlement, Standing
-from tenants.settlement.positions import Position, positions, settlements_of
+from tenants.settlement.models import Figures, Settlement, Standing
+from tenants.settlement.positions import settlements_of
+
+WON = ResultLine.awards != []
+
+
+def short_winners(scope: Scope, auction: Auction) -> Iterator[tuple[Stake, int, int]]:
+    """Each with what they have paid towards their shares, and what they still owe."""
+    result, rulebook = published_result(scope, auction), auction.terms.rulebook
+    paid = timely(scope, auction, Posting.PAYMENT)
+    for stake in stakes(scope, result, WON) if result and not auction.settled_at else ():
+        if owes := stake.owes(rulebook, paid[stake.registration_id]):
+            yield stake, max(paid[stake.registration_id] - stake.overrefunded, 0), owes
 
 
 def remind_winners(scope: Scope, auction: Auction) -> None:
     timetable = auction.terms.timetable
     # After downtime the deadline may have gone by, and a reminder would only mislead.
     if auction.state is State.PAYMENT and timetable.in_time(Milestone.PAYMENT_DUE, scope.now):
-        readers = [
-            (p.registration.reader, {"code": p.registration.code, "won": p.line.won, "paid": p.paid, "owes": p.owes})
-            for p in positions(scope, auction)
-            if p.line and p.line.won and p.owes
-        ]
+        readers = (
+            (stake.reader, {"code": stake.line.investor, "won": stake.line.won, "paid": paid, "owes": owes})
+            for stake, paid, owes in short_winners(scope, auction)
+        )
         occasion = f"{auction.result_version}/{timetable[Milestone.PAYMENT_DUE]}"
         notify(scope, auction, Letter.REMINDER, occasion, readers)
 
@@ -61,9 +74,11 @@ def enforce_payment(scope: Scope, auction: Auction) -> None:
         return
     result = published_result(scope, auction)
     assert result
-    concerned = [p for p in positions(scope, auction) if p.line and (p.line.won or p.paid or p.recovered)]
-    settled = [(position, work_out(scope, result, position, Standing.FINAL)) for position in concerned]
-    scope.session.add_all(settlement for _, settlement in settled)
+    rulebook, paid = auction.terms.rulebook, timely(scope, auction, Posting.PAYMENT)
+    concerned = stakes(scope, result, WON | among(ResultLine.registration_id, paid))
+    settled = [(stake, work_out(rulebook, stake, paid[stake.registration_id])) for stake in concerned]
+    shared = {"result_id": result.id, "standing": Standing.FINAL, "made_at": scope.now}
+    insert_rows(scope.session, Settlement, (figures._asdict() for _, figures in settled), shared)
     move(auction, Move.SETTLE)
     auction.settled_at = scope.now
     book_settlements(scope, auction, result, settled, standing(auction, *SETTLEMENT_POSTINGS))
@@ -71,47 +86,35 @@ def enforce_payment(scope: Scope, auction: Auction) -> None:
     assert total_balance(scope, auction).held == 0, "every đồng is now proceeds, forfeit or refund"
 
 
-def work_out(scope: Scope, result: Result, position: Position, standing: Standing) -> Settlement:
-    registration, line = position.registration, position.line
-    assert line
-    rulebook = registration.auction.terms.rulebook
-    settled = settle_investor(rulebook, line.awards, line.credit + position.paid, registration.declined)
-    return Settlement(
-        result_id=result.id,
-        registration_id=registration.id,
-        standing=standing,
-        made_at=scope.now,
-        paid=position.paid,
-        recovered=position.recovered,
-        declined=registration.declined,
-        **settled._asdict(),
-    )
+def work_out(rulebook: Rulebook, stake: Stake, received: int) -> Figures:
+    recovered, line = min(received, stake.overrefunded), stake.line
+    paid = received - recovered
+    settled = settle_investor(rulebook, line.awards, line.credit + paid, stake.declined)
+    return Figures(stake.registration_id, paid, recovered, stake.declined, *settled)
 
 
 def book_settlements(
     scope: Scope,
     auction: Auction,
     result: Result,
-    settled: Sequence[tuple[Position, Settlement]],
+    settled: Sequence[tuple[Stake, Figures]],
     earlier: sa.Select[LedgerEntry],
     correction: str = "",
 ) -> None:
     """Books them in place of `earlier`, and tells the investors and the seller."""
-    amounts = [
+    amounts = (
         (row.registration_id, posting, amount)
         for _, row in settled
         for posting, amount in zip(SETTLEMENT_POSTINGS, (row.cost, row.forfeit, row.refund, row.recovered), strict=True)
-    ]
+    )
     restate(scope, auction, earlier, amounts, correction)
-    readers = [
+    readers = (
         (
-            position.registration.reader,
-            {"code": position.line.investor, "won": position.line.won, "credit": position.line.credit}
-            | {"paid": row.paid, "declined": row.declined, "correction": correction, **row.settled._asdict()},
+            reader,
+            {"code": line.investor, "won": line.won, "credit": line.credit, "correction": correction, **row._asdict()},
         )
-        for position, row in settled
-        if position.line
-    ]
+        for (_, line, reader, *_), row in settled
+    )
     notify(scope, auction, Letter.SETTLEMENT, scope.now, readers)
     final = (
         settlements_of(result)
@@ -122,14 +125,15 @@ def book_settlements(
         (investor_code(number), paid, declined) for number, paid, declined in scope.session.execute(final)
     )
     event = Event.RESETTLEMENT_APPROVED if correction else Event.AUCTION_SETTLED
+    kept = shares_kept(scope, result)
     auction.settlement_fingerprint = record(
-        scope, event, auction.id, shares=shares_kept(scope, result), reason=correction, fingerprint=payments
+        scope, event, auction.id, shares=kept, reason=correction, fingerprint=payments
     )
     total = total_balance(scope, auction)
     facts = {
         "seal": auction.settlement_fingerprint,
         "allocated": result.summary.shares_sold,
-        "kept": shares_kept(scope, result),
+        "kept": kept,
         "proceeds": total.proceeds,
         "result_forfeit": total.posted[Posting.RESULT_FORFEIT],
         "final_forfeit": total.posted[Posting.FINAL_FORFEIT],

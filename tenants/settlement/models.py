@@ -1,5 +1,6 @@
 from datetime import datetime
 from enum import StrEnum, auto
+from typing import NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -14,6 +15,19 @@ class Standing(StrEnum):
     WITHDRAWN = auto()
     FINAL = auto()
     SUPERSEDED = auto()
+
+
+class Figures(NamedTuple):
+    """The columns of a settlement that are worked out."""
+
+    registration_id: int
+    paid: int
+    recovered: int
+    declined: int
+    kept: int
+    cost: int
+    forfeit: int
+    refund: int
 
 
 class Settlement(FirmOwned):

@@ -9,7 +9,7 @@ from tenants.auctions.states import BOOK_OPEN, CALLED_OFF, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
-from tenants.money.ledger import post_all, reverse, standing
+from tenants.money.ledger import Item, post_all, reverse, standing
 from tenants.money.models import LedgerEntry, Posting
 from tenants.money.receipts import RETURNS, Receipt, receive, refund_late_money
 from tenants.registrations.models import Registration
@@ -21,21 +21,19 @@ from tenants.settlement.resettle import propose_resettlement
 TAKING_PAYMENTS = (State.COUNTING, State.MATCHING, State.REVIEW, State.PAYMENT, State.SETTLED, *CALLED_OFF)
 
 
-def record_payment(scope: Scope, registration: Registration, receipt: Receipt) -> LedgerEntry:
+def record_payment(scope: Scope, registration: Registration, receipt: Receipt) -> int:
     return record_payments(scope, registration.auction, [(registration, receipt)])[0]
 
 
-def record_payments(
-    scope: Scope, auction: Auction, receipts: Sequence[tuple[Registration, Receipt]]
-) -> list[LedgerEntry]:
+def record_payments(scope: Scope, auction: Auction, receipts: Sequence[tuple[Registration, Receipt]]) -> list[int]:
     lock(scope, auction, TAKING_PAYMENTS)
-    entries = receive(scope, auction, Posting.PAYMENT, receipts)
+    entry_ids = receive(scope, auction, Posting.PAYMENT, receipts)
     if auction.settled_at or auction.state in CALLED_OFF:
         refund_late_money(scope, auction, Posting.PAYMENT)
-    for registration, receipt in receipts:
+    for registration, receipt in receipts if auction.settled_at else ():
         if auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, receipt.received_at):
             propose_resettlement(scope, registration, receipt.note, "note")
-    return entries
+    return entry_ids
 
 
 def decline_shares(scope: Scope, registration: Registration, shares: int, received_at: datetime, note: str) -> None:
@@ -68,7 +66,7 @@ def reverse_entry(scope: Scope, entry: LedgerEntry, reason: str) -> None:
     if entry.posting is Posting.DEPOSIT and not sent_back and auction.state not in BOOK_OPEN:
         if auction.state not in CALLED_OFF:
             raise Refused("The result rests on this, so only a correction of the result can change it.")
-        post_all(scope, auction, [(registration.id, Posting.REFUND_CORRECTION, entry.amount, {"note": reason})])
+        post_all(scope, auction, [Item(registration.id, Posting.REFUND_CORRECTION, entry.amount, reason)])
     reverse(scope, auction, [*sent_back, entry], reason)
     record(scope, Event.ENTRY_REVERSED, auction.id, investor=registration.code, amount=entry.amount, reason=reason)
     if entry.posting is Posting.DEPOSIT:

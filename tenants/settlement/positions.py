@@ -1,23 +1,24 @@
 """Where each investor stands: what they have paid, what they owe and what they are owed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State
-from tenants.database.base import any_of
+from tenants.database.base import among
+from tenants.database.bulk import chunks, stream
 from tenants.firms.scope import Scope
 from tenants.money.balances import Balance, balances
-from tenants.money.deposits import entrants
+from tenants.money.entrants import entrants
 from tenants.money.models import Posting
 from tenants.money.receipts import timely
 from tenants.registrations.models import Registration
+from tenants.registrations.register import of_auction
 from tenants.results.models import Result, ResultLine
-from tenants.results.stored import published_result
+from tenants.results.stored import Stake, published_result, stakes
 from tenants.rules.eligibility import why_ineligible
 from tenants.rules.outcome import Line
-from tenants.rules.settlement import still_to_pay
 from tenants.rules.vocabulary import Reason
 from tenants.settlement.models import Settlement, Standing
 
@@ -28,8 +29,7 @@ class Position:
     balance: Balance
     deposit: int  # received in time
     ineligible: Reason | None
-    paid: int  # received in time, less what is recovered
-    recovered: int
+    paid: int  # received in time, less what repays an excess refund
     line: Line | None  # of the published result
     settlement: Settlement | None
     owes: int  # the rest of the deposit, or after the result the rest of the price
@@ -39,47 +39,44 @@ def settlements_of(result: Result, standing: Standing = Standing.FINAL) -> sa.Se
     return sa.select(Settlement).filter_by(result_id=result.id, standing=standing).order_by(Settlement.id)
 
 
-def positions(scope: Scope, auction: Auction, only: Sequence[Registration] | None = None) -> list[Position]:
-    rulebook = auction.terms.rulebook
-    ids = None if only is None else [registration.id for registration in only]
-    money = balances(scope, auction, ids)
+def positions(scope: Scope, auction: Auction, registrations: Sequence[Registration]) -> list[Position]:
+    rulebook, ids = auction.terms.rulebook, [registration.id for registration in registrations]
+    money, book = balances(scope, auction, ids), entrants(scope, auction, ids)
     paid = timely(scope, auction, Posting.PAYMENT, ids)
-    lines: dict[int, Line] = {}
+    lines: dict[int, Stake] = {}
     settlements: dict[int, Settlement] = {}
     if result := published_result(scope, auction):
-        stored, final = sa.select(ResultLine).filter_by(result_id=result.id), settlements_of(result)
-        if ids is not None:
-            stored = stored.where(ResultLine.registration_id == any_of(ids))
-            final = final.where(Settlement.registration_id == any_of(ids))
-        lines = {row.registration_id: row.line for row in scope.session.scalars(stored)}
+        lines = {one.registration_id: one for one in stakes(scope, result, among(ResultLine.registration_id, ids))}
+        final = settlements_of(result).where(among(Settlement.registration_id, ids))
         settlements = {row.registration_id: row for row in scope.session.scalars(final)}
 
     found = []
-    for registration, entry in entrants(scope, auction, only):
-        recovered = min(paid[registration.id], registration.overrefunded)
-        if line := lines.get(registration.id):
-            has = line.credit + paid[registration.id] - registration.overrefunded
-            owes = 0 if auction.settled_at else still_to_pay(rulebook, line.awards, has, registration.declined)
+    for key, registration in zip(ids, registrations, strict=True):
+        entry, stake = book[key], lines.get(key)
+        if stake:
+            owes = 0 if auction.settled_at else stake.owes(rulebook, paid[key])
+        elif registration.excluded or auction.state is State.CANCELLED:
+            owes = 0
         else:
-            owes = (
-                0
-                if registration.excluded or auction.state is State.CANCELLED
-                else max(rulebook.deposit_up(entry.registered) - entry.deposit, 0)
-            )
+            owes = max(rulebook.deposit_up(entry.registered) - entry.deposit, 0)
         found.append(
             Position(
                 registration=registration,
-                balance=money[registration.id],
+                balance=money[key],
                 deposit=entry.deposit,
                 ineligible=why_ineligible(rulebook, entry),
-                paid=paid[registration.id] - recovered,
-                recovered=recovered,
-                line=line,
-                settlement=settlements.get(registration.id),
+                paid=max(paid[key] - registration.overrefunded, 0),
+                line=stake.line if stake else None,
+                settlement=settlements.get(key),
                 owes=owes,
             )
         )
     return found
+
+
+def all_positions(scope: Scope, auction: Auction) -> Iterator[Position]:
+    for registrations in chunks(stream(scope.session, of_auction(auction))):
+        yield from positions(scope, auction, registrations)
 
 
 def position_of(scope: Scope, registration: Registration) -> Position:

@@ -8,14 +8,16 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
 from tenants.money.ledger import standing
-from tenants.money.models import LedgerEntry
+from tenants.money.models import LedgerEntry, Posting
+from tenants.money.receipts import timely
 from tenants.registrations.models import Registration
+from tenants.results.models import Result, ResultLine
 from tenants.results.publish import SETTLEMENT_POSTINGS
-from tenants.results.stored import published_result
+from tenants.results.stored import Stake, published_result, stakes
 from tenants.rules.refusal import Refused
 from tenants.settlement.deadline import book_settlements, work_out
-from tenants.settlement.models import Settlement, Standing
-from tenants.settlement.positions import position_of, settlements_of
+from tenants.settlement.models import Figures, Settlement, Standing
+from tenants.settlement.positions import settlements_of
 
 
 def pending_resettlements(scope: Scope, auction: Auction) -> list[Settlement]:
@@ -33,15 +35,14 @@ def propose_resettlement(scope: Scope, registration: Registration, reason: str, 
         settlements_of(result, Standing.PROPOSED).filter_by(registration_id=registration.id)
     ):
         stale.standing = Standing.WITHDRAWN
-    position = position_of(scope, registration)
-    final = position.settlement
-    if (position.paid + position.recovered, registration.declined) == (
-        (final.paid + final.recovered, final.declined) if final else (0, 0)
-    ):
+    received = timely(scope, auction, Posting.PAYMENT, [registration.id])[registration.id]
+    final = _final(scope, result, registration)
+    if (received, registration.declined) == ((final.paid + final.recovered, final.declined) if final else (0, 0)):
         return
     if not reason:
         raise Refused("This changes a settlement already made. Say why, for the person who must approve it.", field)
-    proposal = work_out(scope, result, position, Standing.PROPOSED)
+    figures = work_out(auction.terms.rulebook, _stake(scope, result, registration), received)
+    proposal = Settlement(result_id=result.id, standing=Standing.PROPOSED, made_at=scope.now, **figures._asdict())
     proposal.reason, proposal.proposed_by_id = reason, scope.actor_id
     scope.session.add(proposal)
     record(scope, Event.RESETTLEMENT_PROPOSED, auction.id, investor=registration.code, reason=reason)
@@ -54,14 +55,23 @@ def approve_resettlement(scope: Scope, proposal: Settlement) -> None:
     result = published_result(scope, auction)
     if result is None or result.id != proposal.result_id or proposal.standing is not Standing.PROPOSED:
         raise Refused("This has already been decided.")
-    position = position_of(scope, registration)
+    final = _final(scope, result, registration)
     # A withdrawn proposal's money may be part of this one, so its author may not approve either.
-    since = position.settlement.id if position.settlement else 0
+    since = final.id if final else 0
     authors = sa.select(Settlement.proposed_by_id).filter_by(result_id=result.id, registration_id=registration.id)
     scope.require_second_person(*scope.session.scalars(authors.where(Settlement.id > since)))
-    if position.settlement:
-        position.settlement.standing = Standing.SUPERSEDED
+    if final:
+        final.standing = Standing.SUPERSEDED
         scope.session.flush()
     proposal.standing, proposal.approved_by_id = Standing.FINAL, scope.actor_id
     earlier = standing(auction, *SETTLEMENT_POSTINGS).where(LedgerEntry.registration_id == registration.id)
-    book_settlements(scope, auction, result, [(position, proposal)], earlier, proposal.reason)
+    figures = Figures(*(getattr(proposal, column) for column in Figures._fields))
+    book_settlements(scope, auction, result, [(_stake(scope, result, registration), figures)], earlier, proposal.reason)
+
+
+def _final(scope: Scope, result: Result, registration: Registration) -> Settlement | None:
+    return scope.session.scalar(settlements_of(result).filter_by(registration_id=registration.id))
+
+
+def _stake(scope: Scope, result: Result, registration: Registration) -> Stake:
+    return stakes(scope, result, ResultLine.registration_id == registration.id)[0]

@@ -21,11 +21,11 @@ from webapp.stack.servers import running_postgres_url
 from webapp.stack.service import is_healthy
 
 
-def eventually(check, seconds=60):
+def eventually(check, seconds=60, pause=0.1):
     deadline = time.monotonic() + seconds
     while not (found := check()):
         assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.1)
+        time.sleep(pause)
     return found
 
 

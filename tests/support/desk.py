@@ -181,9 +181,9 @@ class Desk:
     def pay(self, number, amount, at=None, note=""):
         return self.do_for(number, "accountant", record_payment, Receipt(amount, at or self.now, note))
 
-    def reverse(self, entry):
+    def reverse(self, entry_id):
         with self.acting("accountant") as (scope, _):
-            reverse_receipt(scope, scope.session.scalar(sa.select(LedgerEntry).filter_by(id=entry.id)), "Nhập nhầm")
+            reverse_receipt(scope, scope.session.scalar(sa.select(LedgerEntry).filter_by(id=entry_id)), "Nhập nhầm")
 
     def batch(self, stage, purpose="refunds"):
         """Its id and the fingerprint of its list, or None."""
@@ -317,5 +317,9 @@ class Desk:
 class DeskWithWorkers(Desk):
     """Leaves the jobs to the stack's own beat and worker."""
 
+    patience = 60
+
     def work(self):
-        eventually(lambda: self.do("auditor", lambda scope, auction: auction.id not in auctions_with_work(scope)))
+        eventually(
+            lambda: self.do("auditor", lambda s, auction: auction.id not in auctions_with_work(s)), self.patience
+        )

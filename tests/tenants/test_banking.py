@@ -32,7 +32,7 @@ def test_a_code_books_part_payments_and_excess_and_a_preview_books_nothing(desk)
     text = (
         f"Ngày;Số tiền;Nội dung\n{desk.now:%d/%m/%Y};400.000;{desk.code(1)}\n{desk.now:%d/%m/%Y};700.000;{desk.code(2)}"
     )
-    assert len(desk.book_file(text.encode(), preview_statement).matches) == 2 and deposits(desk) == [0, 0]
+    assert len(desk.book_file(text.encode(), preview_statement).first) == 2 and deposits(desk) == [0, 0]
     desk.book_file(text.encode())
     assert (deposits(desk), desk.position(1).owes, desk.queue()) == ([400_000, 700_000], 200_000, [])
 
@@ -88,7 +88,7 @@ def test_a_line_that_only_resembles_keyed_money_waits_to_be_recognised(desk):
     desk.book((600_000, desk.code(1)))
     (line,) = desk.queue()
     assert line.doubt == "maybe_keyed"
-    desk.deal_with(line, queue.recognise, keyed.id)
+    desk.deal_with(line, queue.recognise, keyed)
     assert (deposits(desk), desk.queue()) == ([600_000, 0], [])
 
 

@@ -64,7 +64,9 @@ def test_a_settled_auction_has_all_its_documents_in_the_dossier(desk):
     assert documents[T.ALL_RESULT_NOTICES].count("Người nhận") == 3
     assert "là 400.000 đồng" in documents[T.NON_PAYMENT_MINUTES] and "là 7.600.000 đồng" in documents[T.FINAL_REPORT]
     assert "000000900001" in documents[T.BUYERS] and "000000900002" not in documents[T.BUYERS]
-    assert sum(name.startswith("documents/") for name in desk.do("auditor", dossier)) == len(documents)
+    assert sum(name.startswith("documents/") for name in desk.do("auditor", lambda *on: dict(dossier(*on)))) == len(
+        documents
+    )
 
 
 def test_a_failed_auction_has_its_minutes(desk):

@@ -130,6 +130,6 @@ def test_a_deposit_miskeyed_in_a_failed_auction_can_be_put_right(desk):
     typo = desk.deposit(1, 6_000_000)
     desk.work_at(desk.when(M.REGISTRATION_CLOSES) + SECOND)
     desk.reverse(typo)
-    desk.deposit(1, 600_000, at=typo.value_at)
+    desk.deposit(1, 600_000, at=desk.when(M.REGISTRATION_OPENS))
     assert (desk.position(1).balance.refund_owed, desk.position(1).balance.held) == (600_000, 0)
     desk.checked_result()

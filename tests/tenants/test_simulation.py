@@ -158,7 +158,7 @@ def test_the_books_always_balance_and_agree_with_a_fresh_calculation(engine, fir
     for number, line in zip(INVESTORS, result["investors"], strict=True):
         position = desk.position(number)
         in_time = sum(t[0] for t in world.bank if world.payers[t[3]] == number and t[2] <= deadline)
-        assert (position.paid + position.recovered, position.balance.held) == (in_time, 0)
+        assert (position.paid + min(in_time, position.registration.overrefunded), position.balance.held) == (in_time, 0)
         assert position.balance.proceeds == line["settlement"]["cost"]
     # A correction may leave someone refunded or paid too much. Nothing else may be left.
     assert all("recovered" in str(obstacle) or "too much" in str(obstacle) for obstacle in found.obstacles)

@@ -11,6 +11,7 @@ from tenants.auctions.models import Auction
 from tenants.database.base import Json, any_of
 from tenants.firms.scope import Scope
 from tenants.money.deposits import record_deposit
+from tenants.money.models import Posting
 from tenants.money.receipts import DEADLINES, Receipt
 from tenants.registrations.application import Application
 from tenants.registrations.investors import Person, find_investor
@@ -114,10 +115,10 @@ def post_receipt(scope: Scope, header: Json, body: Json, auction: Auction) -> Js
             raise Refused("No investor has this number.", "registration")
         if body["received_at"].year not in YEARS:
             raise Refused("This is before the auction was announced. Check the date.", "received_at")
-        book = record_deposit if body.pop("kind") == "deposit" else record_payment
-        entry = book(scope, registration, Receipt(**body))
-        in_time = auction.terms.timetable.in_time(DEADLINES[entry.posting], entry.value_at)
-        return {"id": entry.id, "amount": entry.amount, "in_time": in_time}
+        posting, receipt = Posting(body.pop("kind")), Receipt(**body)
+        entry_id = (record_deposit if posting is Posting.DEPOSIT else record_payment)(scope, registration, receipt)
+        in_time = auction.terms.timetable.in_time(DEADLINES[posting], receipt.received_at)
+        return {"id": entry_id, "amount": receipt.amount, "in_time": in_time}
 
     return once(scope, header["key"], run)
 

@@ -1,9 +1,12 @@
 """`daugia export`"""
 
+import shutil
 from argparse import Namespace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from tenants.auctions.prepare import find_auction
-from tenants.documents.dossier import dossier, still_rendering
+from tenants.documents.dossier import still_rendering, write_dossier
 from tenants.documents.render import render
 from tenants.firms.scope import enter
 from webapp.cli import CommandError
@@ -20,17 +23,21 @@ def run(options: Namespace) -> None:
             unfinished = still_rendering(scope, auction) if auction.result_version else []
         for document_id in unfinished:  # no worker need be running
             render(engine, firm, document_id)
-        with enter(engine, firm) as scope:
-            files = dossier(scope, scope.session.merge(auction, load=False))
+        with TemporaryDirectory() as staging:
+            with enter(engine, firm) as scope:
+                write_dossier(scope, scope.session.merge(auction, load=False), Path(staging))
+            _hand_over(Path(staging), options.out)
+
+
+def _hand_over(staging: Path, out: Path) -> None:
     try:
         # An earlier export's files would make this one fail `verify`.
-        for stale in (*options.out.glob("documents/*.pdf"), *options.out.glob("evidence/*")):
-            if (options.out / "manifest.json").exists() and stale.relative_to(options.out).as_posix() not in files:
-                raise CommandError(f"{options.out} holds another dossier. Choose an empty folder.")
-        for name, content in files.items():
-            path = options.out / name
+        for stale in (*out.glob("documents/*.pdf"), *out.glob("evidence/*")):
+            if (out / "manifest.json").exists() and not (staging / stale.relative_to(out)).exists():
+                raise CommandError(f"{out} holds another dossier. Choose an empty folder.")
+        for source in sorted(filter(Path.is_file, staging.rglob("*"))):
+            path = out / source.relative_to(staging)
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
-            print(path)
+            print(shutil.copyfile(source, path))
     except OSError as error:
-        raise CommandError(f"{options.out} cannot be written: {error.strerror}") from None
+        raise CommandError(f"{out} cannot be written: {error.strerror}") from None

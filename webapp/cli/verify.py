@@ -6,7 +6,6 @@ from tenants.files.verification import Verification
 from webapp.cli import CommandError
 
 SHOWN = 50
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")  # file managers leave these behind
 
 
 def run(options: Namespace) -> None:
@@ -14,8 +13,7 @@ def run(options: Namespace) -> None:
     if not folder.is_dir():
         raise CommandError(f"{folder} is not a folder. Unzip the dossier first.")
     try:
-        paths = (path for path in folder.rglob("*") if path.is_file() and path.name not in _LITTER)
-        found = Verification({path.relative_to(folder).as_posix(): path.read_bytes() for path in paths})
+        found = Verification(folder)
     except OSError as error:
         raise CommandError(f"{error.filename} cannot be read: {error.strerror}") from None
     differences = found.differences

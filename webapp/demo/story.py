@@ -12,7 +12,7 @@ from tenants.auctions.models import Auction, Duty
 from tenants.auctions.prepare import create_auction, edit_terms, find_auction, publish_auction, timetable_warnings
 from tenants.auctions.presets import PRESETS
 from tenants.auctions.terms import Terms, Topic
-from tenants.ballots.count import progress
+from tenants.ballots.count import waiting_ballots
 from tenants.ballots.issue import ballot_of, issue_all_ballots, log_envelope
 from tenants.ballots.key_holders import make_key, prove_share, take_share
 from tenants.ballots.keying import Reading, key_ballot
@@ -23,7 +23,7 @@ from tenants.ballots.rulings import Ruling, refer, rule
 from tenants.database.clock import move_clock
 from tenants.deadlines.jobs import run_due_jobs
 from tenants.firms.scope import Actor, Scope, Tenant, enter
-from tenants.money.deposits import entrants
+from tenants.money.entrants import entrants
 from tenants.money.totals import reconcile_registrations
 from tenants.notices.models import Notice
 from tenants.payouts.batches import approve_batch, fingerprint, prepare_batch
@@ -38,7 +38,7 @@ from tenants.rules.timetable import Milestone, propose
 from tenants.rules.vocabulary import Reason
 from tenants.settlement.deadline import confirm_payments
 from tenants.settlement.payments import decline_shares
-from tenants.settlement.positions import position_of, positions
+from tenants.settlement.positions import all_positions, position_of
 from webapp.demo import bank, formalities
 from webapp.demo.cast import FAKE_BANK, Part
 
@@ -160,7 +160,7 @@ class Story:
                 rule(scope, refer(scope, registration, Subject.FORCE_MAJEURE, "Nằm viện.", scope.now), ruling)
         self._work_at(timetable.cutoff(M.REGISTRATION_CLOSES))
         with self._as("clerk") as (scope, auction):
-            deposits = sum(entry.deposit for _, entry in entrants(scope, auction))
+            deposits = sum(entry.deposit for entry in entrants(scope, auction).values())
             reconcile_registrations(scope, auction, len(self.cast), deposits)
         self._work()
         self._work_at(timetable.opening)
@@ -194,7 +194,7 @@ class Story:
         self._pay_out()
         with self._as("accountant") as (scope, auction):
             payments = []
-            for part, position in zip(self.cast, positions(scope, auction), strict=True):
+            for part, position in zip(self.cast, all_positions(scope, auction), strict=True):
                 if part.habit in ("pays", "foreign", "bids_less", "pays_half"):
                     payments.append(
                         bank.paid_by(position.registration, position.owes // (1 + (part.habit == "pays_half")))
@@ -221,7 +221,7 @@ class Story:
 
     def _key(self, login: str, leave: int = 0) -> None:
         with self._as(login) as (scope, auction):
-            for ballot in progress(scope, auction).waiting[leave:]:
+            for ballot in scope.session.scalars(waiting_ballots(auction)).all()[leave:]:
                 part = self.cast[ballot.registration.number - 1]
                 defect = Reason.UNSIGNED if part.habit == "unsigned" else None
                 key_ballot(scope, ballot, Reading([part.level(self.terms.rulebook)], defect), looked_again=True)

@@ -20,7 +20,7 @@ from tenants.firms.scope import Scope
 from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused
 from tenants.rules.timetable import Milestone
-from tenants.settlement.positions import positions
+from tenants.settlement.positions import all_positions
 from webapp.access import local_path, needs, public
 from webapp.demo import bank
 from webapp.demo.firms import PASSWORD, STAFF, staff_email
@@ -70,7 +70,7 @@ def advance_clock(scope: Scope) -> ResponseReturnValue:
 @needs(Permission.HANDLE_MONEY)
 def sample_statement(scope: Scope, auction: Auction) -> ResponseReturnValue:
     """All but the last debtor pay, one of them without a code, and every ordered transfer goes out."""
-    owing = [position for position in positions(scope, auction) if position.owes]
+    owing = [position for position in all_positions(scope, auction) if position.owes]
     transfers = [bank.paid_by(position.registration, position.owes) for position in owing[:-1] or owing]
     if len(transfers) > 1:
         investor = owing[0].registration.investor

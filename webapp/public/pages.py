@@ -33,6 +33,7 @@ from webapp.application_form import limits_hint
 from webapp.extensions import db
 from webapp.forms import explain
 from webapp.presentation import deadline, download
+from webapp.public.kept_pages import kept_for_strangers
 
 pages = Blueprint("public", __name__)
 
@@ -70,6 +71,7 @@ def logo(scope: Scope) -> ResponseReturnValue:
 
 
 @pages.get("/<firm>/auctions/<slug:slug>")
+@kept_for_strangers
 @public
 def auction_page(scope: Scope, auction: Auction) -> str:
     if not auction.published_at:

@@ -14,6 +14,7 @@ from webapp.cli import CommandError
 from webapp.stack.children import Child, stop
 
 RESTART_SECONDS = 15
+GUNICORN = ("gunicorn", "--workers=2", "--threads=4", "--preload", "--graceful-timeout=2", "--no-control-socket")
 
 
 def listen(port: int, host: str = "127.0.0.1") -> socket.socket:
@@ -44,10 +45,7 @@ def service(data: Path, listener: socket.socket, settings: Mapping[str, str]) ->
     }
     celery = ["celery", "--quiet", "--app", "workers.app"]
     commands = {
-        "web": [
-            *("gunicorn", f"--bind=fd://{listener.fileno()}", "--workers=2", "--threads=4", "--preload"),
-            *("--graceful-timeout=2", "--no-control-socket", "webapp.app:create_app()"),
-        ],
+        "web": [*GUNICORN, f"--bind=fd://{listener.fileno()}", "webapp.app:create_app()"],
         **{
             f"worker-{queue}": [
                 *celery,

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 import wtforms
-from flask import abort, render_template, url_for
+from flask import abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
@@ -22,7 +22,7 @@ from tenants.registrations.models import Registration
 from tenants.registrations.register import of_auction
 from tenants.rules.notation import number
 from tenants.settlement import payments, resettle
-from tenants.settlement.deadline import confirm_payments
+from tenants.settlement.deadline import confirm_payments, short_winners
 from tenants.settlement.models import Settlement
 from tenants.settlement.positions import position_of, positions
 from webapp import labels
@@ -168,7 +168,7 @@ def confirm_all_payments(scope: Scope, auction: Auction) -> ResponseReturnValue:
         confirm_payments(scope, auction)
         return url_for("staff.auction_page")
 
-    short = [position.owes for position in positions(scope, auction) if position.owes]
+    short = [owes for _, _, owes in short_winners(scope, auction)] if request.method == "GET" else []
     consequences = [
         _("%(count)s winners are short by %(amount)s đồng in all.", count=len(short), amount=number(sum(short))),
         _("They forfeit the deposit on the shares not paid for. They and the seller are told at once."),

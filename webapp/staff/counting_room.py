@@ -7,11 +7,11 @@ from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.models import Auction
-from tenants.ballots.count import progress
-from tenants.ballots.issue import ballots_of, find_ballot
+from tenants.ballots.count import progress, received_ballots, waiting_ballots
+from tenants.ballots.issue import find_ballot
 from tenants.ballots.key_holders import key_of
 from tenants.ballots.keying import recount
-from tenants.ballots.models import Ballot, Count
+from tenants.ballots.models import Count
 from tenants.ballots.online import fingerprints
 from tenants.ballots.opening import conditions, open_auction
 from tenants.documents.wording.terms import violations
@@ -53,15 +53,15 @@ def open_envelopes(scope: Scope, auction: Auction) -> ResponseReturnValue:
 @staff.get(f"{AUCTION}/counting")
 @needs(Permission.SEE_PRICES)
 def counting(scope: Scope, auction: Auction) -> str:
-    received = ballots_of(auction).where(Ballot.received_at.is_not(None))
+    received = received_ballots(auction)
     if (shown := request.args.get("show")) in tuple(Count):
         received = received.filter_by(count=shown)
-    found = progress(scope, auction)
+    page = paginate(scope, received)
     return render_template(
         "staff/counting.html",
-        page=paginate(scope, received),
-        progress=found,
-        waiting={ballot.id for ballot in found.waiting},
+        page=page,
+        progress=progress(scope, auction),
+        waiting=set(scope.session.scalars(waiting_ballots(auction, [ballot.registration_id for ballot in page.items]))),
         result=latest_result(scope, auction),
     )
 

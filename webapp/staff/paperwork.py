@@ -1,6 +1,7 @@
 """An auction's documents, and its dossier."""
 
 import io
+import tempfile
 import zipfile
 
 from flask import abort, flash, redirect, render_template, request, send_file, url_for
@@ -87,9 +88,11 @@ def dossier_response(scope: Scope, auction: Auction, waiting_room: str) -> Respo
     if still_rendering(scope, auction):
         flash(_("The dossier can be downloaded once every document is ready."))
         return redirect(url_for(waiting_room))
-    packed = io.BytesIO()
+    packed = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in dossier(scope, auction).items():
+        for name, content in dossier(scope, auction):
             archive.writestr(name, content)
     packed.seek(0)
-    return send_file(packed, as_attachment=True, download_name=f"{scope.firm.slug}-{auction.slug}.zip")
+    return send_file(
+        packed, "application/zip", as_attachment=True, download_name=f"{scope.firm.slug}-{auction.slug}.zip"
+    )

@@ -16,7 +16,8 @@ from tenants.results import correction
 from tenants.results.matching import send_back
 from tenants.results.models import Result, ResultLine
 from tenants.results.publish import approve_result
-from tenants.results.stored import demand, latest_result, lines_of, published_result
+from tenants.results.stored import latest_result, lines_of, published_result
+from tenants.rules.book import Bid
 from tenants.rules.notation import instant, number
 from tenants.rules.timetable import Milestone
 from webapp.access import needs
@@ -31,7 +32,7 @@ class SendBackForm(Form):
 
 
 def _shown(scope: Scope, auction: Auction, result: Result) -> dict[str, Any]:
-    levels = demand(scope, result)
+    levels = [(Bid(price, wanted), sold) for price, wanted, sold in result.demand]
     return {
         "result": result,
         "demand": levels,

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from flask import abort, send_file
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
+from sqlalchemy.orm import selectinload
 
 from tenants.auctions.committee import members
 from tenants.auctions.models import Auction
@@ -15,6 +16,7 @@ from tenants.auctions.prepare import list_auctions
 from tenants.audit.models import AuditEvent
 from tenants.ballots.issue import ballots_of
 from tenants.ballots.rulings import matters_of
+from tenants.database.bulk import stream
 from tenants.documents.issue import documents_of
 from tenants.files.spreadsheet import write_workbook
 from tenants.firms.permissions import Permission
@@ -27,7 +29,7 @@ from tenants.registrations.models import Investor, Registration
 from tenants.registrations.register import barred_persons
 from tenants.results.stored import lines_of, published_result
 from tenants.rules.book import Bid
-from tenants.settlement.positions import positions
+from tenants.settlement.positions import all_positions
 from webapp import labels
 from webapp.access import needs
 from webapp.presentation import event_details, term
@@ -63,7 +65,7 @@ def _investors(scope: Scope, auction: Auction) -> Rows:
         _("Deposit received in time"),
         _("Standing"),
     )
-    for position in positions(scope, auction):
+    for position in all_positions(scope, auction):
         r = position.registration
         yield (
             *_who(r),
@@ -82,7 +84,7 @@ def _investors(scope: Scope, auction: Auction) -> Rows:
 
 def _ballots(scope: Scope, auction: Auction) -> Rows:
     yield _("Ballot number"), *_who(), _("Issued"), _("How it came"), _("Time of receipt"), _("Standing")
-    for b in scope.session.scalars(ballots_of(auction)):
+    for b in stream(scope.session, ballots_of(auction)):
         standing = (
             _("Void") if b.voided_at else _("Late") if b.is_late(auction.terms.timetable) else labels.COUNTS[b.count]
         )
@@ -109,7 +111,7 @@ def _result(scope: Scope, auction: Auction) -> Rows:
         _("Refund"),
         _("To pay"),
     )
-    for stored in scope.session.scalars(lines_of(result)):
+    for stored in stream(scope.session, lines_of(result)):
         line = stored.line
         money: Sequence[int] = (line.forfeit, line.refund, line.due)
         for price, quantity in line.bids or [Bid(0, 0)]:
@@ -140,7 +142,7 @@ def _money(scope: Scope, auction: Auction) -> Rows:
         _("Refund ordered"),
         _("Refund paid"),
     )
-    for position in positions(scope, auction):
+    for position in all_positions(scope, auction):
         r, b = position.registration, position.balance
         yield (
             *_who(r),
@@ -158,14 +160,15 @@ def _money(scope: Scope, auction: Auction) -> Rows:
 
 def _ledger(scope: Scope, auction: Auction) -> Rows:
     yield _("Time"), *_who(), _("Entry"), _("Amount (đồng)"), _("Note")
-    for e in scope.session.scalars(sa.select(LedgerEntry).filter_by(auction_id=auction.id).order_by(LedgerEntry.id)):
+    entries = sa.select(LedgerEntry).filter_by(auction_id=auction.id).order_by(LedgerEntry.id)
+    for e in stream(scope.session, entries.options(selectinload(LedgerEntry.registration))):
         who = _who(e.registration) if e.registration else ("", "")
         yield e.value_at, *who, labels.POSTINGS[e.posting], -e.amount if e.reverses_id else e.amount, e.note
 
 
 def _buyers(scope: Scope, auction: Auction) -> Rows:
     yield *_who(), *_person(), _("Foreign"), _("Shares bought"), _("Proceeds")
-    for p in positions(scope, auction):
+    for p in all_positions(scope, auction):
         if p.settlement and p.settlement.kept:
             r = p.registration
             yield *_who(r), *_person(r.investor), "x" * r.foreign, p.settlement.kept, p.settlement.cost
@@ -173,14 +176,14 @@ def _buyers(scope: Scope, auction: Auction) -> Rows:
 
 def _letters(scope: Scope, auction: Auction) -> Rows:
     yield _("Time"), _("Letter"), _("To"), _("Email"), _("Postal address"), _("Delivery")
-    for n in scope.session.scalars(sa.select(Notice).filter_by(auction_id=auction.id).order_by(Notice.id)):
+    for n in stream(scope.session, sa.select(Notice).filter_by(auction_id=auction.id).order_by(Notice.id)):
         yield n.created_at, labels.LETTERS[n.letter], n.name, n.email, n.address, labels.DELIVERIES[n.state]
 
 
 def _history(scope: Scope, auction: Auction) -> Rows:
     yield _("Time"), _("Who"), _("What"), _("Details")
-    for e in scope.session.scalars(
-        sa.select(AuditEvent).filter_by(auction_id=auction.id).order_by(AuditEvent.sequence)
+    for e in stream(
+        scope.session, sa.select(AuditEvent).filter_by(auction_id=auction.id).order_by(AuditEvent.sequence)
     ):
         yield e.at, e.actor.name if e.actor else _("Automatic"), labels.EVENTS[e.event], event_details(e)
 
@@ -188,7 +191,7 @@ def _history(scope: Scope, auction: Auction) -> Rows:
 def _matters(scope: Scope, auction: Auction) -> Rows:
     readable = may_read_matters(scope, auction)
     yield _("Time of receipt"), *_who(), _("Matter"), _("Ruling"), _("Article"), _("Details"), _("Ground")
-    for m in scope.session.scalars(matters_of(auction)):
+    for m in stream(scope.session, matters_of(auction)):
         texts = (m.description, m.ground) if readable else ()
         yield (
             m.received_at,
@@ -212,7 +215,7 @@ def _barred(scope: Scope, auction: Auction) -> Rows:
 
 def _documents(scope: Scope, auction: Auction) -> Rows:
     yield _("Number"), _("Document"), _("Date"), *_who()
-    for d in scope.session.scalars(documents_of(auction)):
+    for d in stream(scope.session, documents_of(auction)):
         yield d.number, labels.TEMPLATES[d.template], d.dated, *(_who(d.registration) if d.registration else ())
 
 
@@ -232,19 +235,19 @@ def _payouts(scope: Scope, auction: Auction) -> Rows:
         _("Amount (đồng)"),
         _("Standing"),
     )
-    for p in scope.session.scalars(sa.select(Payout).filter_by(auction_id=auction.id).order_by(Payout.id)):
+    for p in stream(scope.session, sa.select(Payout).filter_by(auction_id=auction.id).order_by(Payout.id)):
         yield p.batch_id, p.code, p.payee, p.bank, p.account, p.amount, FATES[p.fate]
 
 
 def _bank(scope: Scope) -> Rows:
     yield _("Account"), _("Date"), _("Time"), _("Amount (đồng)"), _("Reference"), _("Memo"), _("Unexplained")
-    for line in scope.session.scalars(sa.select(BankLine).order_by(BankLine.day, BankLine.id)):
+    for line in stream(scope.session, sa.select(BankLine).order_by(BankLine.day, BankLine.id)):
         yield line.account, line.day, line.at, line.amount, line.reference, line.memo, line.unexplained
 
 
 def _register(scope: Scope) -> Rows:
     yield _("Full name"), *_person(), _("Old identity card number"), _("Date of birth"), _("Kind of investor")
-    for i in scope.session.scalars(sa.select(Investor).order_by(Investor.name_key)):
+    for i in stream(scope.session, sa.select(Investor).order_by(Investor.name_key)):
         yield i.name, *_person(i), i.former_number, i.born_on, labels.KINDS[i.kind]
 
 

@@ -152,7 +152,8 @@ def ballot(paper: Paper) -> list[Block]:
 
 
 def all_ballots(paper: Paper) -> list[Block]:
-    waiting = paper.scope.session.scalars(live_ballots(paper.auction).filter_by(received_at=None))
+    own = live_ballots(paper.auction).where(Ballot.registration_id.in_(paper.in_volume))
+    waiting = paper.scope.session.scalars(own.filter_by(received_at=None))
     return [block for one in waiting for block in _ballot(paper, one, serial=one.number)]
 
 

@@ -19,11 +19,13 @@ def result_notice(paper: Paper) -> list[Block]:
 
 
 def all_result_notices(paper: Paper) -> list[Block]:
-    return _printed(paper, result_letters(paper))
+    return _printed(paper, result_letters(paper).where(Notice.registration_id.in_(paper.in_volume)))
 
 
 def post(paper: Paper) -> list[Block]:
-    return _printed(paper, _letters(paper).where(Notice.state.in_(FOR_THE_POST)))
+    """Letters to the seller and the issuer go in the first volume."""
+    own = Notice.registration_id.in_(paper.in_volume) | (Notice.registration_id.is_(None) if paper.item == 0 else False)
+    return _printed(paper, _letters(paper).where(Notice.state.in_(FOR_THE_POST), own))
 
 
 def _letters(paper: Paper) -> sa.Select[Notice]:

@@ -5,6 +5,7 @@ from tenants.auctions.models import Side
 from tenants.auctions.terms import Topic
 from tenants.ballots.models import Matter, Subject, Verdict
 from tenants.ballots.rulings import matters_of
+from tenants.database.bulk import stream
 from tenants.documents.paper import (
     SEAL,
     SIGN,
@@ -25,7 +26,7 @@ from tenants.documents.paper import (
 )
 from tenants.documents.wording.terms import offer_facts
 from tenants.results.models import Result
-from tenants.results.stored import lines_of, published_result
+from tenants.results.stored import lines_of, published_result, stored_book, stored_lines
 from tenants.rules.notation import number
 from tenants.rules.timetable import Milestone
 from tenants.rules.vocabulary import label
@@ -114,21 +115,22 @@ def _correction(result: Result) -> list[Block]:
 def result_minutes(paper: Paper) -> list[Block]:
     result, session = result_of(paper), paper.scope.session
     assert paper.auction.opened_at
-    lines = [(stored, stored.line) for stored in session.scalars(lines_of(result))]
+    names = {key: entry.name for key, entry in stored_book(paper.scope, result).items()}
+    lines = [(names[key], line) for key, line in stored_lines(paper.scope, result).items()]
     bids = [
-        (stored.code, stored.name, bid.price, bid.quantity, won := dict(line.awards).get(bid.price, 0), won * bid.price)
-        for stored, line in lines
-        for bid in line.bids
+        (line.investor, name, price, quantity, won := dict(line.awards).get(price, 0), won * price)
+        for name, line in lines
+        for price, quantity in line.bids
     ]
     bids.sort(key=lambda bid: -bid[2])
     others = [
         (
-            stored.code,
-            stored.name,
+            line.investor,
+            name,
             label(line.reason or line.status, "vi") if not line.bids else "Đặt mua ít hơn đăng ký",
             line.forfeit,
         )
-        for stored, line in lines
+        for name, line in lines
         if line.forfeit or not line.bids
     ]
     return [
@@ -178,7 +180,7 @@ def _matter_row(matter: Matter) -> tuple[str, str, str]:
 def failure_minutes(paper: Paper) -> list[Block]:
     result, rules = result_of(paper), paper.terms.rulebook
     assert result.failure
-    refunds = [(s.code, s.name, s.registered, s.refund) for s in paper.scope.session.scalars(lines_of(result))]
+    refunds = [(s.code, s.name, s.registered, s.refund) for s in stream(paper.scope.session, lines_of(result))]
     return [
         paper.head("Biên bản đấu giá không thành công", "BB"),
         *attendance(paper),

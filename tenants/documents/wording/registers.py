@@ -1,11 +1,12 @@
 """The lists kept before the opening."""
 
-from collections import Counter
+import sqlalchemy as sa
 
 from tenants.ballots.issue import ballots_of
 from tenants.ballots.models import Channel
+from tenants.database.bulk import stream
 from tenants.documents.paper import SEAL, SIGN, Block, Paper, heading, long_instant, signatures, table, text
-from tenants.money.deposits import eligible
+from tenants.money.entrants import eligible_sums, roll
 from tenants.rules.notation import instant
 from tenants.rules.timetable import Milestone
 
@@ -34,7 +35,7 @@ def casting_list(paper: Paper) -> list[Block]:
             (instant(ballot.received_at) if ballot.received_at else "") + "\n(quá hạn)" * ballot.is_late(timetable),
             "Phiếu đã hủy" if ballot.voided_at else "",
         )
-        for ballot in paper.scope.session.scalars(ballots_of(paper.auction))
+        for ballot in stream(paper.scope.session, ballots_of(paper.auction))
     ]
     columns = {"Số phiếu": 2, "Nhà đầu tư": 8, "Hình thức nộp": 4, "Thời điểm nhận": 4, "Chữ ký người nộp": 5}
     return [
@@ -55,15 +56,15 @@ def totals(paper: Paper) -> list[Block]:
         ),
         *table({"TT": 1, "Nhóm": 6, "Số nhà đầu tư": 3, "Số cổ phần đăng ký": 4}, rows, totals=(2, 3)),
     ]
-    clients: Counter[bool] = Counter()
-    volume: Counter[bool] = Counter()
-    for registration, entry in eligible(paper.scope, auction):
-        if registration.trustee:
-            clients[entry.foreign] += 1
-            volume[entry.foreign] += entry.registered
-    if clients:
+    everyone = roll(auction).c
+    entrusted = sa.select(everyone.foreign, *eligible_sums(everyone)).where(everyone.trustee != "")
+    found = {
+        foreign: (count, int(total))
+        for foreign, count, total in paper.scope.session.execute(entrusted.group_by(everyone.foreign))
+    }
+    if any(count for count, _ in found.values()):
         origins = [
-            ("Nước ngoài" if foreign else "Trong nước", clients[foreign], volume[foreign]) for foreign in (False, True)
+            (name, *found.get(foreign, (0, 0))) for foreign, name in ((False, "Trong nước"), (True, "Nước ngoài"))
         ]
         blocks += [
             heading("Trong đó, đăng ký qua tổ chức nhận ủy thác"),

@@ -24,10 +24,11 @@ from tenants.documents.wording.minutes import attendance, closing, result_facts,
 from tenants.documents.wording.terms import offer_facts
 from tenants.money.balances import total_balance
 from tenants.money.models import Posting
+from tenants.registrations.models import Registration
 from tenants.registrations.register import of_auction
 from tenants.rules.timetable import Milestone
 from tenants.settlement.deadline import shares_kept
-from tenants.settlement.positions import positions
+from tenants.settlement.positions import all_positions
 
 M = Milestone
 
@@ -35,7 +36,7 @@ M = Milestone
 def non_payment_minutes(paper: Paper) -> list[Block]:
     rows = [
         (p.registration.code, p.registration.investor.name, p.line.won, done.kept, p.line.won - done.kept, done.forfeit)
-        for p in positions(paper.scope, paper.auction)
+        for p in all_positions(paper.scope, paper.auction)
         if p.line and (done := p.settlement) and done.kept < p.line.won
     ]
     columns = {
@@ -114,7 +115,7 @@ def buyers(paper: Paper) -> list[Block]:
             p.settlement.kept,
             p.settlement.cost,
         )
-        for p in positions(paper.scope, paper.auction)
+        for p in all_positions(paper.scope, paper.auction)
         if p.settlement and p.settlement.kept
     ]
     columns = {"Mã": 3, "Người mua": 11, "Số giấy tờ": 8, "Địa chỉ": 11, "Số cổ phần": 6, "Đã thanh toán (đồng)": 9}
@@ -128,11 +129,12 @@ def buyers(paper: Paper) -> list[Block]:
 
 def handover(paper: Paper) -> list[Block]:
     session = paper.scope.session
-    registrations = session.scalars(of_auction(paper.auction)).all()
+    counts = (sa.func.count(Registration.id), sa.func.count().filter(Registration.proxy_name != ""))
+    registrations, proxies = session.execute(of_auction(paper.auction).order_by(None).with_only_columns(*counts)).one()
     envelopes = ballots_of(paper.auction).order_by(None).subquery()
     items = [
-        ("Đơn đăng ký và hồ sơ kèm theo (bộ)", len(registrations)),
-        ("Giấy ủy quyền (bản)", sum(bool(registration.proxy_name) for registration in registrations)),
+        ("Đơn đăng ký và hồ sơ kèm theo (bộ)", registrations),
+        ("Giấy ủy quyền (bản)", proxies),
         (
             "Phiếu tham dự đã nhận, kể cả phong bì không mở (phiếu)",
             session.scalar(sa.select(sa.func.count(envelopes.c.received_at))),

@@ -391,6 +391,7 @@ def upgrade() -> None:
         sa.Column("proxy_number", sa.Text(), nullable=False),
         sa.Column("proxy_powers", postgresql.ARRAY(sa.Text()), nullable=False),
         sa.Column("papers", postgresql.ARRAY(sa.Text()), nullable=False),
+        sa.Column("lacks_papers", sa.Boolean(), server_default="false", nullable=False),
         sa.Column("excused", sa.Boolean(), nullable=False),
         sa.Column("declined", sa.BigInteger(), nullable=False),
         sa.Column("overrefunded", sa.BigInteger(), nullable=False),
@@ -411,6 +412,7 @@ def upgrade() -> None:
         sa.Column("failure", sa.String(40), nullable=True),
         sa.Column("totals", postgresql.JSONB(), nullable=False),
         sa.Column("figures", postgresql.JSONB(), nullable=False),
+        sa.Column("demand", postgresql.JSONB(), server_default="[]", nullable=False),
         sa.Column("matched_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("objection", sa.Text(), nullable=False),
         sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
@@ -578,7 +580,19 @@ def upgrade() -> None:
         _refers("receipt_id", "ledger_entries"),
         _refers("registration_id", "registrations"),
         _refers("reverses_id", "ledger_entries"),
-        sa.UniqueConstraint("firm_id", "reverses_id"),
+    )
+    op.create_index(
+        "ledger_entries_reversed_once",
+        "ledger_entries",
+        ["firm_id", "reverses_id"],
+        unique=True,
+        postgresql_where=sa.text("reverses_id IS NOT NULL"),
+    )
+    op.create_index(
+        "ledger_entries_returns",
+        "ledger_entries",
+        ["firm_id", "receipt_id"],
+        postgresql_where=sa.text("receipt_id IS NOT NULL"),
     )
     op.create_index(
         "ledger_entries_by_registration", "ledger_entries", ["firm_id", "auction_id", "registration_id"], unique=False
@@ -629,11 +643,12 @@ def upgrade() -> None:
         _refers("terms_id", "terms_versions"),
         sa.UniqueConstraint("firm_id", "auction_id", "letter", "key"),
     )
+    op.create_index("notices_by_state", "notices", ["firm_id", "auction_id", "state", "id"])
     op.create_index("notices_by_registration", "notices", ["firm_id", "registration_id"], unique=False)
     op.create_index(
         "notices_queued",
         "notices",
-        ["firm_id", "next_try_at"],
+        ["firm_id", "next_try_at", "id"],
         unique=False,
         postgresql_where=sa.text("state = 'queued'"),
     )
@@ -683,6 +698,7 @@ def upgrade() -> None:
         _refers("result_id", "results"),
         sa.UniqueConstraint("firm_id", "result_id", "registration_id"),
     )
+    op.create_index("result_lines_in_order", "result_lines", ["firm_id", "result_id", "id"])
     op.create_table(
         "settlements",
         *_firm_owned(),
@@ -756,6 +772,7 @@ def upgrade() -> None:
     op.create_index("sealed_bids_by_ballot", "sealed_bids", ["firm_id", "ballot_id"], unique=False)
     _separate_firms()
     _forbid_changes()
+    _keep_statistics_fresh()
     op.execute("INSERT INTO installation VALUES (true, false, interval '0')")
 
 
@@ -763,6 +780,12 @@ def _separate_firms() -> None:
     for table in FIRM_OWNED:
         op.execute(f"ALTER TABLE {table} ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY")
         op.execute(f"CREATE POLICY own_firm ON {table} USING (firm_id = current_firm())")
+
+
+def _keep_statistics_fresh() -> None:
+    """By default a table must grow by a tenth first, so a large new auction would be planned as an empty one."""
+    for table in FIRM_OWNED:
+        op.execute(f"ALTER TABLE {table} SET (autovacuum_analyze_scale_factor = 0.002)")
 
 
 def _forbid_changes() -> None:

@@ -1,12 +1,26 @@
 import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from tenants.documents.dossier import dossier
+from tenants.documents.dossier import dossier, write_dossier
 from tenants.files.bid_book import read_book, read_rulebook
 from tenants.files.verification import Verification
 from tenants.rules.outcome import determine
 from tenants.rules.sealing import fingerprint
 from tests.support.demo import daugia
 from tests.support.online import announce_online, bid, open_with
+
+
+def dossier_of(desk):
+    return desk.do("auditor", lambda scope, auction: dict(dossier(scope, auction)))
+
+
+def verified(files):
+    with TemporaryDirectory() as folder:
+        for name, content in files.items():
+            Path(folder, name).parent.mkdir(exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        return Verification(Path(folder))
 
 
 def forged(files, name, old, new):
@@ -34,15 +48,13 @@ def test_a_true_dossier_passes_and_each_forgery_is_named(desk, tmp_path):
     desk.match()
     desk.approve()
     desk.render_documents()
-    published = Verification(desk.do("auditor", dossier))
+    published = verified(dossier_of(desk))
     assert published.differences == []
     desk.pay(1, 6_600_000)
     desk.settle()
     desk.render_documents()
-    files = desk.do("auditor", dossier)
-    for name, content in files.items():
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_bytes(content)
+    files = dossier_of(desk)
+    desk.do("auditor", write_dossier, tmp_path)
     printed = published.fingerprints["result"]
     assert printed in desk.letters("result", 2)[0]
     assert daugia("verify", tmp_path, "--fingerprint", printed.upper()).returncode == 0
@@ -59,10 +71,10 @@ def test_a_true_dossier_passes_and_each_forgery_is_named(desk, tmp_path):
         ("audit.jsonl", b'"amount": 600000', b'"amount": 700000', "chain breaks"),
         (document, b"%PDF", b"%PDX", "not a document that was issued"),
     ):
-        assert why in " ".join(Verification(forged(files, name, old, new)).differences), name
+        assert why in " ".join(verified(forged(files, name, old, new)).differences), name
     for name in files:
-        assert Verification({other: content for other, content in files.items() if other != name}).differences, name
-        assert Verification(files | {name: b"\xff["}).differences, name
+        assert verified({other: content for other, content in files.items() if other != name}).differences, name
+        assert verified(files | {name: b"\xff["}).differences, name
 
 
 def test_the_dossier_of_a_failed_auction_passes(desk):
@@ -70,4 +82,4 @@ def test_the_dossier_of_a_failed_auction_passes(desk):
     desk.register(1, 600)
     desk.work_at(desk.terms.timetable.opening)
     desk.render_documents()
-    assert (desk.state, Verification(desk.do("auditor", dossier)).differences) == ("failed", [])
+    assert (desk.state, verified(dossier_of(desk)).differences) == ("failed", [])

@@ -10,9 +10,9 @@ from tenants.auctions.schedule import refund_warning_at
 from tenants.auctions.states import CALLED_OFF
 from tenants.ballots.count import progress
 from tenants.ballots.rulings import open_matters
-from tenants.money.balances import balances, total_balance
+from tenants.money.balances import Balance, total_balance
 from tenants.money.bank_lines import count_waiting, lines_waiting_for
-from tenants.money.refunds import unpaid_result_refunds
+from tenants.money.refunds import Unpaid, unpaid_refunds
 from tenants.notices.models import Delivery, Notice
 from tenants.payouts.gather import batches_of
 from tenants.payouts.models import Stage
@@ -42,7 +42,7 @@ def auction_day(facts: Facts) -> Iterator[Step]:
         else facts.not_before(opening),
         detail=instant(opening),
     )
-    left = len(progress(scope, auction).waiting) if counting else 0
+    left = progress(scope, auction).waiting if counting else 0
     unkeyed = _("%(count)s ballots are not keyed yet.", count=number(left)) if left else ""
     yield Step(_("Key the ballots"), "staff.counting", done=opened and not left, reached=counting, detail=unkeyed)
     unruled = ""
@@ -88,13 +88,13 @@ def settling(facts: Facts) -> Iterator[Step]:
         decided,
         detail=_("%(count)s letters are not sent or posted yet.", count=number(letters)) if letters else "",
     )
-    unpaid = unpaid_result_refunds(scope, auction) if decided else []
+    unpaid, owed = unpaid_refunds(scope, auction) if decided else (Unpaid(), Unpaid())
     urgent = scope.now >= refund_warning_at(auction.terms)
     yield Step(
         _("Refund deposits"),
         "staff.money",
         facts.at(M.REFUND_DUE),
-        decided and not unpaid,
+        decided and not unpaid.amount,
         decided,
         detail=_unpaid(unpaid),
         urgent=urgent,
@@ -102,9 +102,9 @@ def settling(facts: Facts) -> Iterator[Step]:
     if not called_off:
         yield from _payment(facts)
     finished = called_off or auction.state is S.SETTLED
-    owed = [b.refund_outstanding for b in balances(scope, auction).values() if b.refund_outstanding] if finished else []
+    remaining = _unpaid(owed) if finished else ""
     yield Step(
-        _("Pay the remaining refunds"), "staff.money", None, finished and not owed, finished, detail=_unpaid(owed)
+        _("Pay the remaining refunds"), "staff.money", None, finished and not remaining, finished, detail=remaining
     )
     for batch in scope.session.scalars(batches_of(auction).filter_by(stage=Stage.PREPARED)):
         yield Step(_("Approve the batch"), "staff.approve_batch", arguments={"batch_id": batch.id})
@@ -112,8 +112,8 @@ def settling(facts: Facts) -> Iterator[Step]:
         yield Step(_("Decide on a new refund account"), "staff.money")
     if not called_off:
         if auction.terms.procedure.money_held_by == "firm":
-            total = total_balance(scope, auction)
-            owed_to_seller = total.seller_owed + total.remittance_ordered if finished else 0
+            total = total_balance(scope, auction) if finished else Balance()
+            owed_to_seller = total.seller_owed + total.remittance_ordered
             detail = _("%(amount)s đồng is not yet paid to the seller.", amount=number(owed_to_seller)) * (
                 owed_to_seller > 0
             )
@@ -150,6 +150,10 @@ def _payment(facts: Facts) -> Iterator[Step]:
         yield Step(_("Approve the changed settlements"), "staff.money")
 
 
-def _unpaid(amounts: list[int]) -> str:
-    text = _("%(amount)s đồng is unpaid, to %(count)s investors.", amount=number(sum(amounts)), count=len(amounts))
-    return text if amounts else ""
+def _unpaid(unpaid: Unpaid) -> str:
+    text = _(
+        "%(amount)s đồng is unpaid, to %(count)s investors.",
+        amount=number(unpaid.amount),
+        count=number(unpaid.investors),
+    )
+    return text if unpaid.amount else ""
