@@ -12,6 +12,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from tenants.database.clock import is_demo
 from tenants.database.connection import ENGINE_OPTIONS, database_url, require_confined
 from tenants.files.limits import MAX_BYTES
+from tenants.memory import collect_less_often
 from tenants.settings import Settings
 from webapp import access, api, labels, languages, presentation, rate_limits, request_log
 from webapp.api.endpoints import endpoints
@@ -35,6 +36,7 @@ HEADERS = {
 
 
 def create_app(settings: Settings | None = None) -> Flask:
+    collect_less_often()
     settings = settings or Settings.from_environment()
     app = Flask("webapp")
     app.config.update(

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, TypeVar
 
-import segno
 import sqlalchemy as sa
 from flask import Flask, Response, abort, g, request, send_file, url_for
 from flask_babel import gettext as _
 
 from tenants.audit.models import AuditEvent
+from tenants.files.qr import data_uri
 from tenants.firms.letterhead import letterhead
 from tenants.firms.models import StoredFile
 from tenants.firms.scope import Scope
@@ -37,7 +37,7 @@ def install(app: Flask) -> None:
         explain=lambda refusal: explain(refusal, with_field=True) if isinstance(refusal, Refused) else refusal,
         term_value=term_value,
         event_details=event_details,
-        qr=lambda text: segno.make(text, error="m").svg_data_uri(light="#fff"),
+        qr=data_uri,
     )
     app.jinja_env.globals.update(
         labels=labels,

@@ -11,11 +11,13 @@ from tenants import logs
 from tenants.database.clock import is_demo
 from tenants.database.connection import connect, require_confined
 from tenants.heartbeat import QUEUES, signal_alive
+from tenants.memory import collect_less_often
 from tenants.rules.refusal import Refused
 from tenants.settings import Settings
 
 SWEEP_SECONDS = 1
 
+collect_less_often()
 settings = Settings.from_environment()
 engine = connect(settings.database_url)
 

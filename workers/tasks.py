@@ -17,6 +17,7 @@ from workers.app import celery, engine, settings
 log = logging.getLogger(__name__)
 
 CLAIM_SECONDS = 10  # how long a killed worker can delay a firm's backlog
+MAIL_LANES = 2  # SMTP connections for a firm with more than one batch waiting
 
 
 @celery.task
@@ -44,13 +45,13 @@ def run_jobs(firm_slug: str, auction_id: int) -> None:
 
 
 @celery.task
-def send_mail(firm_slug: str) -> None:
-    _take_turn(send_mail, firm_slug, lambda firm: deliver_batch(engine, firm, settings))
+def send_mail(firm_slug: str, lane: int = 0) -> None:
+    _take_turn(send_mail, firm_slug, lane, MAIL_LANES, lambda firm: deliver_batch(engine, firm, settings))
 
 
 @celery.task
-def render_documents(firm_slug: str) -> None:
-    _take_turn(render_documents, firm_slug, lambda firm: render_next(engine, firm))
+def render_documents(firm_slug: str, lane: int = 0) -> None:
+    _take_turn(render_documents, firm_slug, lane, 1, lambda firm: render_next(engine, firm))
 
 
 @celery.task
@@ -65,25 +66,25 @@ def check_books() -> None:
             log.exception("check of %s failed", firm.slug)
 
 
-def _take_turn(task: Task, firm_slug: str, work: Callable[[Tenant], bool]) -> None:
+def _take_turn(task: Task, firm_slug: str, lane: int, lanes: int, work: Callable[[Tenant], bool]) -> None:
     """Does a bounded piece of a firm's backlog, then goes to the back of the queue."""
     try:
         firm = _firm(firm_slug)
         more = not firm.suspended and work(firm)
     finally:
-        connect_redis(settings.redis_url).delete(_claim(task, firm_slug))
-    if more:
-        _wake(task, firm_slug)
+        connect_redis(settings.redis_url).delete(_claim(task, firm_slug, lane))
+    for next_lane in range(lanes if more else 0):
+        _wake(task, firm_slug, next_lane)
 
 
-def _wake(task: Task, firm_slug: str) -> None:
-    """One such task waits for each firm, so that no firm fills the queue."""
-    if connect_redis(settings.redis_url).set(_claim(task, firm_slug), 1, nx=True, ex=CLAIM_SECONDS):
-        task.delay(firm_slug)
+def _wake(task: Task, firm_slug: str, lane: int = 0) -> None:
+    """One such task waits for each firm and lane, so that no firm fills the queue."""
+    if connect_redis(settings.redis_url).set(_claim(task, firm_slug, lane), 1, nx=True, ex=CLAIM_SECONDS):
+        task.delay(firm_slug, lane)
 
 
-def _claim(task: Task, firm_slug: str) -> str:
-    return f"{settings.redis_prefix}claim:{task.name}:{firm_slug}"
+def _claim(task: Task, firm_slug: str, lane: int) -> str:
+    return f"{settings.redis_prefix}claim:{task.name}:{firm_slug}:{lane}"
 
 
 def _firm(slug: str) -> Tenant:

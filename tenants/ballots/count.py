@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
+from tenants.auctions.tally import Tally, tally
 from tenants.ballots.issue import ballots_of, live_ballots
 from tenants.ballots.models import Ballot, Count, Keying, came_late
 from tenants.database.base import among
@@ -51,13 +53,18 @@ def waiting_ballots(auction: Auction, registration_ids: Collection[int] | None =
     return unkeyed.where(_counted(auction, registration_ids))
 
 
-def progress(scope: Scope, auction: Auction) -> Progress:
-    counted = _counted(auction).label("counted")
-    groups = received_ballots(auction).order_by(None).with_only_columns(Ballot.count, counted, sa.func.count())
-    rows = scope.session.execute(groups.group_by(Ballot.count, "counted")).all()
-    received = sum(number for *_, number in rows)
-    counts = Counter({count: number for count, is_counted, number in rows if is_counted})
-    return Progress(received, received - counts.total(), counts)
+def progress(scope: Scope, auction: Auction, count: Tally = tally) -> Progress:
+    found = count(scope, auction, _progress_rows)
+    counts = Counter({stage: found[stage] for stage in Count})
+    return Progress(found["received"], found["received"] - counts.total(), counts)
+
+
+def _progress_rows(auction: Auction, ids: Collection[int] | None) -> sa.Select[*tuple[Any, ...]]:
+    stage = sa.case((_counted(auction, ids), Ballot.count)).label("stage")
+    received = received_ballots(auction).where(among(Ballot.registration_id, ids)).order_by(None)
+    one = received.with_only_columns(Ballot.registration_id, stage).cte().prefix_with("MATERIALIZED").c
+    stages = ((one.stage == stage).label(stage.value) for stage in Count)
+    return sa.select(one.registration_id, sa.true().label("received"), *stages)
 
 
 def bid_book(scope: Scope, auction: Auction) -> dict[int, Entry]:
@@ -70,7 +77,7 @@ def bid_book(scope: Scope, auction: Auction) -> dict[int, Entry]:
     rows = scope.session.execute(ballots.with_only_columns(Ballot.registration_id, late, *reading.c))
     for key, is_late, defect, written in rows:
         if is_late:
-            book[key] = replace(book[key], finding=Reason.LATE)
+            book[key] = book[key]._replace(finding=Reason.LATE)
         else:
-            book[key] = replace(book[key], finding=defect, levels=tuple(Level(*level) for level in written))
+            book[key] = book[key]._replace(finding=defect, levels=tuple(Level(*level) for level in written))
     return book

@@ -1,6 +1,7 @@
 """Handing out ballots, and taking their envelopes back."""
 
 import re
+from collections.abc import Collection
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -10,6 +11,7 @@ from tenants.auctions.states import BOOK_OPEN, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.ballots.models import Ballot, Channel
+from tenants.database.base import among
 from tenants.database.bulk import insert_rows
 from tenants.firms.scope import Scope
 from tenants.money.entrants import ineligibility, roll
@@ -56,12 +58,15 @@ def awaiting_ballots(scope: Scope, auction: Auction) -> list[int]:
     return list(scope.session.scalars(unserved))
 
 
-def with_ballots(auction: Auction) -> sa.Subquery:
-    """The `roll`, with `served` for those who were ever issued a ballot."""
-    everyone = roll(auction)
-    served = ballots_of(auction).order_by(None).with_only_columns(Ballot.registration_id).distinct().subquery()
-    joined = everyone.outerjoin(served, served.c.registration_id == everyone.c.id, full=True)
-    return sa.select(everyone, served.c.registration_id.is_not(None).label("served")).select_from(joined).subquery()
+def with_ballots(auction: Auction, ids: Collection[int] | None = None) -> sa.Subquery:
+    """The `roll`, with whether each was ever `served` a ballot, and how many `envelopes` they handed in."""
+    everyone = roll(auction, ids)
+    envelopes = sa.func.count().filter(Ballot.channel != Channel.ONLINE).label("envelopes")
+    issued = sa.select(Ballot.registration_id, envelopes).filter_by(auction_id=auction.id)
+    own = issued.where(among(Ballot.registration_id, ids)).group_by(Ballot.registration_id).subquery()
+    joined = everyone.outerjoin(own, own.c.registration_id == everyone.c.id, full=True)
+    served = own.c.registration_id.is_not(None).label("served")
+    return sa.select(everyone, served, own.c.envelopes).select_from(joined).subquery()
 
 
 def issue_ballot(scope: Scope, registration: Registration) -> Ballot:
@@ -70,6 +75,11 @@ def issue_ballot(scope: Scope, registration: Registration) -> Ballot:
         return ballot
     if ineligibility(scope, registration):
         raise Refused("Only an eligible investor, whose full deposit arrived in time, gets a ballot.")
+    return new_ballot(scope, registration)
+
+
+def new_ballot(scope: Scope, registration: Registration) -> Ballot:
+    """The caller has checked that they are eligible, and have none."""
     _issue(scope, registration.auction, [registration.id])
     return scope.session.scalars(live_ballots(registration.auction).filter_by(registration_id=registration.id)).one()
 

@@ -45,6 +45,7 @@ class Ballot(FirmOwned):
         refers("auction_id", "auctions"),
         refers("registration_id", "registrations"),
         unique("auction_id", "number"),
+        sa.Index("ballots_by_registration", "firm_id", "auction_id", "registration_id"),
         sa.Index(
             "ballots_live", "firm_id", "registration_id", unique=True, postgresql_where=sa.text("voided_at IS NULL")
         ),

@@ -9,7 +9,7 @@ from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.ballots.issue import ISSUING, ballot_of, issue_ballot
+from tenants.ballots.issue import ISSUING, ballot_of, new_ballot
 from tenants.ballots.key_holders import key_of, recover_key
 from tenants.ballots.keying import OUTLYING_MULTIPLE, Reading, save_reading
 from tenants.ballots.models import Ballot, Channel, Count, SealedBid
@@ -57,7 +57,7 @@ def cast(scope: Scope, registration: Registration, levels: Sequence[Level], conf
     if ballot is None or not ballot.received_at:
         if ballot:
             ballot.voided_at = scope.now
-        ballot = issue_ballot(scope, registration)
+        ballot = new_ballot(scope, registration)
     ballot.channel, ballot.received_at, registration.excused = Channel.ONLINE, scope.now, False
     sealed = sealing.seal_bid(
         levels, key.public_key, sealing.bid_binding(scope.firm.slug, auction.slug, registration.code)

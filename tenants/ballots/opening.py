@@ -1,21 +1,21 @@
 """The conditions for holding an auction, and its opening."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import issue_documents
 from tenants.auctions.states import Move, lock, move
+from tenants.auctions.tally import Tally, tally
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.ballots.issue import ballots_of, with_ballots
-from tenants.ballots.models import Ballot, Channel
+from tenants.ballots.issue import with_ballots
 from tenants.ballots.online import unseal
 from tenants.firms.scope import Scope
 from tenants.money.bank_lines import timely_money_waiting
-from tenants.money.entrants import eligible_sums
 from tenants.money.totals import publish_totals
 from tenants.rules.eligibility import why_too_few
 from tenants.rules.refusal import Refused
@@ -34,19 +34,23 @@ class Conditions:
     failure: Failure | None
 
 
-def conditions(scope: Scope, auction: Auction) -> Conditions:
-    everyone = with_ballots(auction).c
-    on_paper = ballots_of(auction).where(Ballot.channel != Channel.ONLINE).order_by(None)
-    count = sa.func.count
-    figures = sa.select(
-        count().label("registered"),
-        count().filter(everyone.lacks_papers, everyone.excluded.is_(None)).label("missing_papers"),
-        count().filter(everyone.eligible, ~everyone.served).label("without_ballot"),
-        on_paper.with_only_columns(count(Ballot.id)).scalar_subquery().label("envelopes"),
-        *(total.label(name) for name, total in zip(("eligible", "shares"), eligible_sums(everyone), strict=True)),
+def conditions(scope: Scope, auction: Auction, count: Tally = tally) -> Conditions:
+    found = count(scope, auction, _condition_rows)
+    figures = {field.name: found[field.name] for field in fields(Conditions) if field.name != "failure"}
+    return Conditions(**figures, failure=why_too_few(auction.terms.rulebook, found["eligible"], found["shares"]))
+
+
+def _condition_rows(auction: Auction, ids: Collection[int] | None) -> sa.Select[*tuple[Any, ...]]:
+    one = with_ballots(auction, ids).c
+    return sa.select(
+        one.id,
+        sa.true().label("registered"),
+        one.eligible,
+        sa.case((one.eligible, one.shares)).label("shares"),
+        (one.lacks_papers & one.excluded.is_(None)).label("missing_papers"),
+        (one.eligible & ~one.served).label("without_ballot"),
+        one.envelopes,
     )
-    found = {name: int(figure) for name, figure in scope.session.execute(figures).mappings().one().items()}
-    return Conditions(**found, failure=why_too_few(auction.terms.rulebook, found["eligible"], found["shares"]))
 
 
 def open_auction(scope: Scope, auction: Auction, envelopes: int, box_intact: bool, shares: Sequence[str] = ()) -> None:

@@ -1,13 +1,12 @@
 """Reading and writing many rows at once, in bounded memory. One row takes the same path as 200,000."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from itertools import islice
-from operator import methodcaller
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import JSON, insert
+from sqlalchemy.dialects.postgresql import JSONB, insert
 from sqlalchemy.orm import Session
 
 from tenants.database.base import FirmOwned
@@ -15,10 +14,6 @@ from tenants.database.base import FirmOwned
 T = TypeVar("T")
 CHUNK = 5000
 _MANY = 500
-
-_encode = json.JSONEncoder(
-    ensure_ascii=False, check_circular=False, separators=(",", ":"), default=methodcaller("isoformat")
-)
 
 
 def chunks(items: Iterable[T]) -> Iterator[list[T]]:
@@ -43,20 +38,23 @@ def insert_rows(
 
     Row security refuses COPY, and the ORM costs ten times as much. So each chunk travels as one JSON value.
     """
-    table = model.__table__
     ids: list[int] = []
     for chunk in chunks(rows):
         if len(chunk) >= _MANY:
             # Foreign keys are checked by cached plans. One made while its table was tiny would scan it for each row.
             session.execute(sa.text("DISCARD PLANS"))
-        unpacked = sa.func.json_to_recordset(sa.cast(sa.literal(_encode.encode(chunk), sa.Text), JSON))
-        columns = (sa.column(name, table.c[name].type) for name in chunk[0])
-        source = unpacked.table_valued(*columns).render_derived(with_types=True)
-        constants = (sa.literal(value, table.c[name].type) for name, value in shared.items())
-        statement = insert(model.metadata.tables[model.__tablename__]).from_select(
-            [*chunk[0], *shared], sa.select(source, *constants)
-        )
-        if skip_known:
-            statement = statement.on_conflict_do_nothing()
-        ids += session.scalars(statement.returning(table.c.id))
+        statement = _insert(model.__tablename__, tuple(chunk[0]), tuple(shared), skip_known)
+        ids += session.scalars(statement, {"rows": chunk, **{f"shared_{name}": shared[name] for name in shared}})
     return ids
+
+
+@cache
+def _insert(name: str, own: tuple[str, ...], shared: tuple[str, ...], skip_known: bool) -> sa.Executable:
+    table = FirmOwned.metadata.tables[name]
+    unpacked = sa.func.jsonb_to_recordset(sa.bindparam("rows", type_=JSONB))
+    source = unpacked.table_valued(*(sa.column(column, table.c[column].type) for column in own))
+    constants = (sa.bindparam(f"shared_{column}", type_=table.c[column].type) for column in shared)
+    statement = insert(table).from_select(
+        [*own, *shared], sa.select(source.render_derived(with_types=True), *constants)
+    )
+    return (statement.on_conflict_do_nothing() if skip_known else statement).returning(table.c.id)

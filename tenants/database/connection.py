@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import msgspec
 import sqlalchemy as sa
 
 from tenants.rules.refusal import Refused
@@ -9,6 +10,8 @@ from tenants.rules.refusal import Refused
 # Parameters stay out of error messages, and so out of logs: they may be prices.
 ENGINE_OPTIONS: dict[str, Any] = {
     "hide_parameters": True,
+    "json_serializer": msgspec.json.encode,
+    "json_deserializer": msgspec.json.decode,  # several times faster than json, and as exact with large integers
     "pool_pre_ping": True,
     "connect_args": {"connect_timeout": 5, "client_encoding": "utf8"},
 }

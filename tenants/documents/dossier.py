@@ -4,7 +4,6 @@ import base64
 import io
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path, PurePath
 
 from tenants.auctions.duties import duty_entries
@@ -96,7 +95,7 @@ def result_files(scope: Scope, auction: Auction) -> dict[str, bytes]:
             line.forfeit, line.refund = posted[Posting.RESULT_FORFEIT], posted[Posting.RESULT_REFUND]
             line.credit = book[key].deposit - line.forfeit - line.refund
             if auction.settled_at:
-                book[key] = replace(book[key], payment=row.paid if row else 0, declined=row.declined if row else 0)
+                book[key] = book[key]._replace(payment=row.paid if row else 0, declined=row.declined if row else 0)
                 line.settlement = Settled(row.kept if row else 0, *(posted[p] for p in SETTLEMENT_POSTINGS[:3]))
     outcome = Outcome(result.failure, result.summary, list(lines.values()))
     return {

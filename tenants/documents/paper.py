@@ -6,12 +6,12 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-import segno
 import sqlalchemy as sa
 from barcode import Code128
 
 from tenants.auctions.models import Auction
 from tenants.auctions.terms import Terms, Topic
+from tenants.files.qr import svg
 from tenants.firms.letterhead import letterhead
 from tenants.firms.scope import Scope
 from tenants.registrations.models import Registration
@@ -168,10 +168,7 @@ def signatures(*signers: tuple[str, str, str]) -> Block:
 
 
 def qr(payload: str, words: str) -> list[Block]:
-    picture = segno.make(payload, error="m").svg_inline(border=0) if payload else ""
-    return [
-        {"kind": "qr", "svg": picture.replace("<svg ", '<svg xmlns="http://www.w3.org/2000/svg" ', 1), "text": words}
-    ]
+    return [{"kind": "qr", "svg": svg(payload) if payload else "", "text": words}]
 
 
 def barcode(code: str) -> Block:

@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
+from tenants.auctions.tally import BLOCK, Tally, tally
 from tenants.database.base import among
 from tenants.firms.scope import Scope
 from tenants.money.models import DEBIT_AND_CREDIT, Account, LedgerEntry, Posting
@@ -97,6 +99,18 @@ def balance_of(scope: Scope, auction: Auction, registration_id: int) -> Balance:
     return balances(scope, auction, [registration_id])[registration_id]
 
 
-def total_balance(scope: Scope, auction: Auction) -> Balance:
-    query = sa.select(LedgerEntry.posting, _NET).filter_by(auction_id=auction.id).group_by(LedgerEntry.posting)
-    return Balance(Counter({posting: int(amount) for posting, amount in scope.session.execute(query)}))
+def total_balance(scope: Scope, auction: Auction, count: Tally = tally) -> Balance:
+    found = count(scope, auction, _posting_rows)
+    return Balance(Counter({Posting(name): amount for name, amount in found.items()}))
+
+
+def _posting_rows(auction: Auction, ids: Collection[int] | None) -> sa.Select[*tuple[Any, ...]]:
+    # Entries are first summed within a block, so that few rows need a column for every posting.
+    first_id = (LedgerEntry.registration_id // BLOCK * BLOCK).label("first_id")
+    one = (
+        sa.select(first_id, LedgerEntry.posting, _NET.label("net"))
+        .where(LedgerEntry.auction_id == auction.id, among(LedgerEntry.registration_id, ids))
+        .group_by("first_id", LedgerEntry.posting)
+        .subquery()
+    ).c
+    return sa.select(one.first_id, *(sa.case((one.posting == kind, one.net)).label(kind.value) for kind in Posting))

@@ -43,12 +43,12 @@ def standing(auction: Auction, *postings: Posting) -> sa.Select[LedgerEntry]:
 
 def post_all(scope: Scope, auction: Auction, items: Iterable[Item]) -> list[int]:
     """The only way into the ledger. Returns the entries' ids, leaving out items of no amount."""
-    now, touched = scope.now.isoformat(), set[Account]()
+    touched: set[Account] = set()
 
     def row(item: Item) -> Json:
         debit, credit = DEBIT_AND_CREDIT[item.posting][:: -1 if item.reverses_id else 1]
         touched.update((debit, credit))
-        return {**item._asdict(), "value_at": item.value_at or now, "debit": debit, "credit": credit}
+        return {**item._asdict(), "value_at": item.value_at or scope.now, "debit": debit, "credit": credit}
 
     shared = {"auction_id": auction.id, "booked_at": scope.now, "booked_by_id": scope.actor_id}
     ids = insert_rows(scope.session, LedgerEntry, (row(item) for item in items if item.amount), shared)

@@ -1,12 +1,15 @@
 """Watching the deadline for refunding deposits."""
 
-from typing import NamedTuple
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
+from tenants.auctions.tally import Tally, tally
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.database.base import among
 from tenants.firms.models import Role
 from tenants.firms.scope import Scope
 from tenants.firms.staff import list_staff
@@ -22,6 +25,7 @@ _OUTSTANDING: dict[Posting, int] = {
     for posting, sign in (SIGNS[Account.REFUND_OWED] | SIGNS[Account.REFUND_ORDERED]).items()
     if posting is not Posting.REFUND_ORDER
 }
+_OF_DEPOSITS = {Posting.RESULT_REFUND: 1, Posting.DEPOSIT_RETURN: 1, Posting.REFUND_PAYMENT: -1}
 
 
 class Unpaid(NamedTuple):
@@ -29,22 +33,23 @@ class Unpaid(NamedTuple):
     amount: int = 0
 
 
-def unpaid_refunds(scope: Scope, auction: Auction) -> tuple[Unpaid, Unpaid]:
+def unpaid_refunds(scope: Scope, auction: Auction, count: Tally = tally) -> tuple[Unpaid, Unpaid]:
     """The refunds of deposits, which the refund deadline covers, and then all refunds."""
-    of_deposits = {Posting.RESULT_REFUND: 1, Posting.DEPOSIT_RETURN: 1, Posting.REFUND_PAYMENT: -1}
-    each = (
-        sa.select(net_of(_OUTSTANDING).label("outstanding"), net_of(of_deposits).label("of_deposit"))
+    found = count(scope, auction, _unpaid_rows)
+    return Unpaid(found["owed_deposit"], found["deposit"]), Unpaid(found["owed_any"], found["any"])
+
+
+def _unpaid_rows(auction: Auction, ids: Collection[int] | None) -> sa.Select[*tuple[Any, ...]]:
+    outstanding = sa.func.greatest(net_of(_OUTSTANDING), 0)
+    deposit = sa.func.least(sa.func.greatest(net_of(_OF_DEPOSITS), 0), outstanding)
+    one = (
+        sa.select(LedgerEntry.registration_id, deposit.label("deposit"), outstanding.label("any"))
         .where(LedgerEntry.auction_id == auction.id, LedgerEntry.posting.in_(_OUTSTANDING))
+        .where(among(LedgerEntry.registration_id, ids))
         .group_by(LedgerEntry.registration_id)
         .subquery()
-    ).c
-    sums = [
-        total.filter(amount > 0)
-        for amount in (sa.func.least(each.of_deposit, each.outstanding), each.outstanding)
-        for total in (sa.func.count(), sa.func.sum(amount))
-    ]
-    found = [int(figure or 0) for figure in scope.session.execute(sa.select(*sums)).one()]
-    return Unpaid(*found[:2]), Unpaid(*found[2:])
+    )
+    return sa.select(one, (one.c.deposit > 0).label("owed_deposit"), (one.c["any"] > 0).label("owed_any"))
 
 
 def warn_of_refunds(scope: Scope, auction: Auction) -> None:

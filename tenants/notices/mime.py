@@ -1,17 +1,15 @@
 """A letter as an email: plain text, and HTML with its VietQR code."""
 
-import io
 import re
 from email.header import Header
 from email.mime.image import MIMEImage
 from email.mime.multipart import MIMEMultipart
 from email.mime.text import MIMEText
-from email.policy import compat32
+from email.policy import Compat32
 from email.utils import format_datetime, formataddr
 from html import escape
 
-import segno
-
+from tenants.files import qr
 from tenants.firms.scope import Tenant
 from tenants.notices.compose import Text, compose, compose_link
 from tenants.notices.links import PATHS, link_path
@@ -19,7 +17,17 @@ from tenants.notices.models import Notice
 from tenants.rules.notation import VIETNAM
 from tenants.settings import Settings
 
-_POLICY = compat32.clone(linesep="\r\n", max_line_length=0)
+
+class _AsWritten(Compat32):
+    """Our headers are encoded and folded already. Doing it again took a third of the time of an email."""
+
+    def fold_binary(self, name: str, value: str) -> bytes:
+        if re.search(r"\r|\n(?! )", value):
+            raise ValueError(f"a line break in {name}")
+        return f"{name}: {value}\n".replace("\n", "\r\n").encode("ascii")
+
+
+_POLICY = _AsWritten(linesep="\r\n")
 
 
 def as_email(notice: Notice, firm: Tenant, settings: Settings, sender: str = "") -> bytes:
@@ -28,14 +36,13 @@ def as_email(notice: Notice, firm: Tenant, settings: Settings, sender: str = "")
         text = compose_link(notice, firm, f"{settings.base_url}/{firm.slug}/{link_path(notice, settings.secret_key)}")
     else:
         text = compose(notice, firm, settings.base_url)
+    # Every part is base64, which cannot hold "=_", so fixed boundaries are safe.
     html: MIMEText | MIMEMultipart = MIMEText(_html(text, notice, firm, settings.base_url), "html", "utf-8")
     if text.qr_text:
-        picture = io.BytesIO()
-        segno.make(text.qr_text, error="m", mask=2).save(picture, kind="png", scale=5)
-        image = MIMEImage(picture.getvalue(), "png")
+        image = MIMEImage(qr.png(text.qr_text), "png")
         image["Content-ID"], image["Content-Disposition"] = "<vietqr>", 'inline; filename="vietqr.png"'
-        html = MIMEMultipart("related", _subparts=[html, image])
-    message = MIMEMultipart("alternative", _subparts=[MIMEText(text.body, "plain", "utf-8"), html])
+        html = MIMEMultipart("related", "=_related", [html, image])
+    message = MIMEMultipart("alternative", "=_alternative", [MIMEText(text.body, "plain", "utf-8"), html])
     message["From"] = formataddr((firm.name, sender or settings.mail_from))
     message["To"] = notice.email
     message["Subject"] = Header(text.subject, "utf-8", header_name="Subject").encode()

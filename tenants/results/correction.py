@@ -1,7 +1,5 @@
 """Going back to the count to correct a published result, which stands until a new version is approved."""
 
-from dataclasses import replace
-
 from tenants.auctions.models import Auction, State
 from tenants.auctions.schedule import plan
 from tenants.auctions.states import Move, lock, move
@@ -28,7 +26,7 @@ def drop_correction(scope: Scope, auction: Auction) -> None:
     if auction.settled_at and auction.terms.timetable.in_time(Milestone.PAYMENT_DUE, auction.settled_at):
         raise Refused("The payment deadline has been extended, so the settlement cannot stand. Match again.")
     for stored, entry in zip(stored_book(scope, result).values(), bid_book(scope, auction).values(), strict=True):
-        if replace(stored, name=entry.name) != entry:
+        if stored._replace(name=entry.name) != entry:
             raise Refused(
                 "Investor %(code)s no longer agrees with the published result. Undo that change, or match again.",
                 code=stored.investor,

@@ -1,7 +1,5 @@
 """Closing registration, and failing an auction that lacks its conditions."""
 
-from dataclasses import replace
-
 from tenants.auctions.models import Auction, State, Work
 from tenants.auctions.prepare import pending_amendment
 from tenants.auctions.schedule import LOOK_AGAIN, plan, schedule
@@ -34,7 +32,7 @@ def check_conditions(scope: Scope, auction: Auction) -> None:
     entries = list(book.values())
     grace_ends = auction.terms.grace_ends(Milestone.DEPOSIT_DUE)
     if not auction.deposits_confirmed_at and scope.now < grace_ends:
-        entries = [replace(entry, deposit=LARGEST) for entry in entries]
+        entries = [entry._replace(deposit=LARGEST) for entry in entries]
         schedule(scope, auction, Work.CHECK_CONDITIONS, grace_ends)
     if not why_failed(rulebook, [entry for entry in entries if not why_ineligible(rulebook, entry)]):
         return

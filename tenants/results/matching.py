@@ -1,7 +1,7 @@
 """Staff ask for the matching; a worker runs it and stores the result for review."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from tenants.auctions.models import Auction, State, Work
 from tenants.auctions.schedule import schedule
@@ -65,7 +65,7 @@ def run_match(scope: Scope, auction: Auction) -> None:
 def store_outcome(scope: Scope, auction: Auction, result: Result, book: Mapping[int, Entry]) -> None:
     outcome = determine(auction.terms.rulebook, list(book.values()))
     # A failed auction's ballots count as never opened.
-    entries = (replace(entry, levels=(), finding=None) if outcome.failure else entry for entry in book.values())
+    entries = (entry._replace(levels=(), finding=None) if outcome.failure else entry for entry in book.values())
     rows = (stored_row(*row) for row in zip(book, entries, outcome.lines, strict=True))
     insert_rows(scope.session, ResultLine, rows, {"result_id": result.id})
     result.failure, result.totals, result.matched_at = outcome.failure, asdict(outcome.summary), scope.now

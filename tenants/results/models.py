@@ -12,9 +12,10 @@ from tenants.rules.book import Bid, Entry, Level
 from tenants.rules.outcome import Line, Summary
 from tenants.rules.vocabulary import Failure, Reason, Status
 
-ENTRY_COLUMNS = ("name", "foreign", "excluded", "registered", "deposit", "excused", "finding")
-LINE_COLUMNS = ("status", "reason", "bids", "awards", "forfeit", "credit", "refund")
-_of_entry, _of_line = attrgetter(*ENTRY_COLUMNS), attrgetter(*LINE_COLUMNS)
+# In the order of the fields of `Entry` and `Line`, so that a row unpacks into them.
+ENTRY_COLUMNS = ("code", "registered", "deposit", "name", "foreign", "excluded", "excused", "finding", "levels")
+LINE_COLUMNS = ("code", "status", "reason", "bids", "awards", "forfeit", "credit", "refund")
+_of_line = attrgetter(*LINE_COLUMNS[1:])
 
 
 class Result(FirmOwned):
@@ -100,31 +101,29 @@ class ResultLine(FirmOwned):
 
     @property
     def line(self) -> Line:
-        return line_of(self)
+        return line_of(self.code, *_of_line(self))
 
 
 def stored_row(registration_id: int, entry: Entry, line: Line) -> Json:
-    return {
-        "registration_id": registration_id,
-        "code": entry.investor,
-        "levels": entry.levels,
-        **dict(zip(ENTRY_COLUMNS + LINE_COLUMNS, _of_entry(entry) + _of_line(line), strict=True)),
-    }
+    names = ("registration_id", *ENTRY_COLUMNS, *LINE_COLUMNS[1:])
+    return dict(zip(names, (registration_id, *entry[: len(ENTRY_COLUMNS)], *_of_line(line)), strict=True))
 
 
-def entry_of(row: sa.Row[Any]) -> Entry:
-    facts = dict(zip(ENTRY_COLUMNS, _of_entry(row), strict=True))
-    return Entry(investor=row.code, levels=tuple(map(Level._make, row.levels)), **facts)
+def entry_of(*columns: Any) -> Entry:
+    *facts, levels = columns
+    return Entry._make((*facts, tuple(map(Level._make, levels)), None, 0))
 
 
-def line_of(row: ResultLine | sa.Row[Any]) -> Line:
+def line_of(*columns: Any) -> Line:
+    code, status, reason, bids, awards, forfeit, credit, refund = columns
+    bids, awards = list(map(Bid._make, bids)), list(map(Bid._make, awards))
     return Line(
-        investor=row.code,
-        status=row.status,
-        reason=row.reason,
-        bids=list(map(Bid._make, row.bids)),
-        awards=list(map(Bid._make, row.awards)),
-        forfeit=row.forfeit,
-        credit=row.credit,
-        refund=row.refund,
+        investor=code,
+        status=status,
+        reason=reason,
+        bids=bids,
+        awards=awards,
+        forfeit=forfeit,
+        credit=credit,
+        refund=refund,
     )

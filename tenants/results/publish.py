@@ -21,7 +21,7 @@ from tenants.notices.models import Letter
 from tenants.notices.outbox import notify, parties_of
 from tenants.registrations.models import Registration
 from tenants.results.matching import require_all_ruled, under_review
-from tenants.results.models import LINE_COLUMNS, Result
+from tenants.results.models import Result
 from tenants.results.stored import Stake, published_result, stakes, stored_book, stored_lines
 from tenants.rules.book import Entry
 from tenants.rules.outcome import Outcome
@@ -132,16 +132,27 @@ def _note_excess(scope: Scope, stake: Stake, balance: Balance) -> Stake:
 
 def _facts(rulebook: Rulebook, entry: Entry, stake: Stake, paid: int, refunded: int) -> Json:
     _, line, _, declined, debt = stake
+    won, value = line.won, line.value
     return {
         "code": entry.investor,
         "registered": entry.registered,
         "deposit": entry.deposit,
+        "status": line.status,
+        "reason": line.reason,
+        "bids": line.bids,
+        "awards": line.awards,
+        "bid": line.bid,
+        "won": won,
+        "value": value,
+        "forfeit": line.forfeit,
+        "credit": line.credit,
+        "refund": line.refund,
+        "due": value - line.credit,
         "paid": paid,
         "declined": declined,
         "overrefunded": debt,
         "refunded": refunded,
         "owes": stake.owes(rulebook, paid),
         "if_silent": settle_investor(rulebook, line.awards, line.credit + max(paid - debt, 0), declined)._asdict(),
-        "if_declined": rulebook.deposit_down(line.won),
-        **{key: getattr(line, key) for key in (*LINE_COLUMNS, "bid", "won", "value", "due")},
+        "if_declined": rulebook.deposit_down(won),
     }

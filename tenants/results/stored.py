@@ -61,31 +61,28 @@ class Stake(NamedTuple):
 
 def stored_book(scope: Scope, result: Result) -> dict[int, Entry]:
     """The bid book as it was matched, by registration id."""
-    return {row.registration_id: entry_of(row) for row in _rows(scope, result, ("levels", *ENTRY_COLUMNS))}
+    return {key: entry_of(*row) for key, *row in _rows(scope, _columns(result, ENTRY_COLUMNS))}
 
 
 def stored_lines(scope: Scope, result: Result, ids: Collection[int] | None = None) -> dict[int, Line]:
-    rows = _rows(scope, result, LINE_COLUMNS, among(ResultLine.registration_id, ids))
-    return {row.registration_id: line_of(row) for row in rows}
+    query = _columns(result, LINE_COLUMNS).where(among(ResultLine.registration_id, ids))
+    return {key: line_of(*row) for key, *row in _rows(scope, query)}
 
 
 def stakes(scope: Scope, result: Result, *conditions: sa.ColumnElement[bool]) -> list[Stake]:
-    since = (*READER_COLUMNS, Registration.declined, Registration.overrefunded)
-    query = (
-        _columns(result, LINE_COLUMNS)
-        .where(*conditions)
-        .join(ResultLine.registration)
-        .join(Registration.investor)
-        .add_columns(*since)
-    )
-    rows = scope.session.execute(query.execution_options(yield_per=CHUNK))
-    return [Stake(row[0], line_of(row), Reader._make(row[-len(since) : -2]), *row[-2:]) for row in rows]
+    query = _columns(result, LINE_COLUMNS).where(*conditions).join(ResultLine.registration).join(Registration.investor)
+    rows = _rows(scope, query.add_columns(*READER_COLUMNS, Registration.declined, Registration.overrefunded))
+    split = len(LINE_COLUMNS)
+    return [
+        Stake(key, line_of(*row[:split]), Reader._make(row[split:]), declined, overrefunded)
+        for key, *row, declined, overrefunded in rows
+    ]
 
 
 def _columns(result: Result, names: Sequence[str]) -> sa.Select[*tuple[Any, ...]]:
-    columns = (getattr(ResultLine, name) for name in ("registration_id", "code", *names))
+    columns = (getattr(ResultLine, name) for name in ("registration_id", *names))
     return sa.select(*columns).filter_by(result_id=result.id).order_by(ResultLine.id)
 
 
-def _rows(scope: Scope, result: Result, names: Sequence[str], *conditions: sa.ColumnElement[bool]) -> Iterable[Any]:
-    return scope.session.execute(_columns(result, names).where(*conditions).execution_options(yield_per=CHUNK))
+def _rows(scope: Scope, query: sa.Select[*tuple[Any, ...]]) -> Iterable[Any]:
+    return scope.session.execute(query.execution_options(yield_per=CHUNK))

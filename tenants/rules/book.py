@@ -1,6 +1,5 @@
 """The bid book: what is known of each investor, in order of registration."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from tenants.rules.vocabulary import Reason
@@ -21,14 +20,13 @@ class Bid(NamedTuple):
     quantity: int
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Entry:
+class Entry(NamedTuple):
     investor: str
+    registered: int
+    deposit: int
     name: str = ""
     foreign: bool = False
     excluded: Reason | None = None
-    registered: int
-    deposit: int
     excused: bool = False
     finding: Reason | None = None
     levels: tuple[Level, ...] = ()

@@ -55,7 +55,8 @@ def run_auction(rig, auction, timings, with_copy=True, with_history=False):
     with step("match"), timings.of("match"):
         clerk.post(f"{auction.path}/match")
         rig.wait_for("SELECT state = 'review' FROM auctions WHERE id = %s", auction.id)
-        committee.post(f"{auction.path}/review/1/approve")
+        with timings.of("match_publishing"):
+            committee.post(f"{auction.path}/review/1/approve")
 
     auction.pay_two_thirds()
     auction.work_at(auction.terms.timetable.cutoff(Milestone.PAYMENT_DUE))

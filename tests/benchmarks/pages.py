@@ -12,11 +12,11 @@ from tests.support.online import announce_online
 from webapp.stack.service import GUNICORN
 
 CLIENTS, BIDDING_CLIENTS = 32, 50
-ROUNDS, ROUND_SECONDS, VISITS = 7, 2, 15
+ROUNDS, ROUND_SECONDS, VISITS = 7, 2, 9
 STAFF_PAGES = {
     "overview": "",
     "investors": "/investors",
-    "search": "/investors?q=mau+77",
+    "search": "/investors?q=mau+177",
     "ballots": "/ballots",
     "counting": "/counting",
     "result": "/result",
@@ -63,14 +63,18 @@ def staff_pages(rig, small, large, timings):
         rig.rest()
         for turn in range(VISITS):
             for size, auction in both.items():
-                for name, path in STAFF_PAGES.items():
-                    with timings.of((f"{name}, {stage}", size)):
-                        clerks[size].get(auction.path + path)
+                bidder = auction.bidders[-1 - turn]
+                # Each round follows a change, as on a working day.
                 if stage == "counting":
-                    bidder = auction.bidders[-1 - turn]
                     paper = {"number": bidder.number, "price_0": bidder.price, "quantity_0": bidder.shares}
                     with timings.of(("saving a ballot", size)):
                         clerks[size].post(f"{auction.path}/keying", expect=200, defect="", **paper)
+                else:
+                    (auction.deposit if stage == "registration" else auction.pay)(bidder.number, 1000)
+                    auction.work()
+                for name, path in STAFF_PAGES.items():
+                    with timings.of((f"{name}, {stage}", size)):
+                        clerks[size].get(auction.path + path)
 
     for auction in both.values():
         auction.go_to(None)

@@ -25,6 +25,10 @@ def third_ballot_not_handed_in(desk):
     desk.do_for(3, "clerk", issue_ballot)
 
 
+def entry_of(desk, number):
+    return list(desk.do("clerk", bid_book).values())[number - 1]
+
+
 def finish(desk):
     desk.key(1, 600, 12_000)
     desk.key(2, 600, 11_000)
@@ -136,7 +140,7 @@ def test_two_people_key_each_ballot_and_a_third_settles_a_difference(desk):
     with pytest.raises(Refused, match="someone else"):
         desk.key_as("clerk2", 2, 600, 11_000)
     assert desk.key_as("committee", 2, 600, 11_700) == "keyed"
-    assert list(desk.do("clerk", bid_book).values())[1].levels[0].price == 11_700
+    assert entry_of(desk, 2).levels[0].price == 11_700
 
 
 def test_one_keying_is_enough_where_the_auction_says_so(desk):
@@ -157,7 +161,7 @@ def test_an_outlying_price_needs_a_second_look_and_then_stands(desk, price):
     with pytest.raises(Outlying):
         desk.key_as("clerk", 1, 600, price, looked_again=False)
     desk.key(1, 600, price)
-    assert list(desk.do("clerk", bid_book).values())[0].levels[0].price == price
+    assert entry_of(desk, 1).levels[0].price == price
 
 
 def test_the_committee_rules_on_a_doubtful_ballot_and_only_it_can_reopen_that(desk):
@@ -166,7 +170,7 @@ def test_the_committee_rules_on_a_doubtful_ballot_and_only_it_can_reopen_that(de
     with pytest.raises(Refused, match="waiting for the committee"):
         desk.key(1, 600, 12_000)
     desk.rule("read", article=10, reading=Reading([], Reason.UNSIGNED))
-    assert list(desk.do("clerk", bid_book).values())[0].finding == "unsigned"
+    assert entry_of(desk, 1).finding == "unsigned"
     with pytest.raises(Refused, match="only a committee member"):
         desk.rekey(1, 600, 12_000)
 

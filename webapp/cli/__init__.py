@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
+from tenants.memory import collect_less_often
 from tenants.rules.reading import read_day
 from tenants.rules.refusal import Refused
 
@@ -17,6 +18,7 @@ class CommandError(Exception):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    collect_less_often()
     options = _parser().parse_args(arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

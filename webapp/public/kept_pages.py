@@ -25,6 +25,7 @@ def kept_for_strangers(view: View) -> View:
             return view(firm=firm, slug=slug)
         scope = enter_firm(firm, with_login=False)
         version = (scope.session.connection().scalar(_LAST_EVENT, {"slug": slug}), scope.now.replace(microsecond=0))
+        scope.session.commit()  # a rollback would make psycopg forget its prepared statements
         pages: dict[object, tuple[object, ResponseReturnValue]] = current_app.extensions.setdefault("kept_pages", {})
         copy = pages.get(key := (firm, slug, current_language()))
         if copy is None or copy[0] != version:

@@ -31,6 +31,7 @@ from webapp.forms import Amount, Form, Instant, ReasonForm, Text, act
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, INVESTOR, staff
 from webapp.staff.registration_desk import investor_url, searched
+from webapp.staff.running_tally import running_tally
 
 
 class ReceiptForm(Form):
@@ -69,7 +70,7 @@ def money(scope: Scope, auction: Auction) -> str:
     page = paginate(scope, searched(of_auction(auction)))
     return render_template(
         "staff/money.html",
-        total=total_balance(scope, auction),
+        total=total_balance(scope, auction, running_tally),
         page=page,
         positions=positions(scope, auction, page.items),
         batches=scope.session.execute(

@@ -9,6 +9,7 @@ from flask_babel import lazy_gettext as _l
 from tenants.auctions.models import Auction
 from tenants.ballots import issue
 from tenants.ballots.models import Channel
+from tenants.ballots.opening import conditions
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.registrations.models import Registration
@@ -18,6 +19,7 @@ from webapp.forms import Choice, Form, Instant, ReasonForm, Text, act
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, INVESTOR, staff
 from webapp.staff.registration_desk import investor_url
+from webapp.staff.running_tally import running_tally
 
 
 class EnvelopeForm(Form):
@@ -40,7 +42,7 @@ def ballots(scope: Scope, auction: Auction) -> str:
     return render_template(
         "staff/ballots.html",
         page=paginate(scope, issue.ballots_of(auction)),
-        waiting=len(issue.awaiting_ballots(scope, auction)) if auction.state in issue.ISSUING else 0,
+        waiting=conditions(scope, auction, running_tally).without_ballot if auction.state in issue.ISSUING else 0,
     )
 
 

@@ -23,6 +23,7 @@ from webapp.access import needs
 from webapp.forms import Amount, Form, ReasonForm, Secret, act, extended
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, staff
+from webapp.staff.running_tally import running_tally
 
 
 class OpenForm(Form):
@@ -47,7 +48,9 @@ def open_envelopes(scope: Scope, auction: Auction) -> ResponseReturnValue:
         return url_for("staff.counting")
 
     title = _("Check the conditions and open the auction")
-    return act(form, run, _("The auction is open."), title, "staff/open.html", found=conditions(scope, auction))
+    return act(
+        form, run, _("The auction is open."), title, "staff/open.html", found=conditions(scope, auction, running_tally)
+    )
 
 
 @staff.get(f"{AUCTION}/counting")
@@ -60,7 +63,7 @@ def counting(scope: Scope, auction: Auction) -> str:
     return render_template(
         "staff/counting.html",
         page=page,
-        progress=progress(scope, auction),
+        progress=progress(scope, auction, running_tally),
         waiting=set(scope.session.scalars(waiting_ballots(auction, [ballot.registration_id for ballot in page.items]))),
         result=latest_result(scope, auction),
     )
@@ -84,8 +87,8 @@ def projector(scope: Scope, auction: Auction) -> str:
     """For the hall. It reads no price but those of a published result."""
     return render_template(
         "staff/projector.html",
-        found=conditions(scope, auction),
-        progress=progress(scope, auction),
+        found=conditions(scope, auction, running_tally),
+        progress=progress(scope, auction, running_tally),
         result=published_result(scope, auction),
         violations=violations(auction.terms),
     )

@@ -1,7 +1,6 @@
 """Setting up an authenticator for one's own account."""
 
 import pyotp
-import segno
 import sqlalchemy as sa
 import wtforms
 from flask import render_template, request
@@ -11,6 +10,7 @@ from flask_babel import lazy_gettext as _l
 
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.files.qr import data_uri
 from tenants.firms import second_factor
 from tenants.firms.models import User
 from tenants.firms.permissions import Permission
@@ -52,6 +52,6 @@ def authenticator(scope: Scope) -> ResponseReturnValue:
 
     if attempt(form, run) and codes:
         start_session(user)
-    qr = segno.make(pyotp.TOTP(secret).provisioning_uri(user.email, issuer_name=scope.firm.slug)).svg_data_uri(scale=4)
+    qr = data_uri(pyotp.TOTP(secret).provisioning_uri(user.email, issuer_name=scope.firm.slug))
     shown = {"user": user, "secret": secret, "qr": qr, "codes": codes, "title": _("Two-step login")}
     return render_template("staff/authenticator.html", form=form, **shown), 422 if form.errors else 200

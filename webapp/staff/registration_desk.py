@@ -63,7 +63,9 @@ def searched(query: sa.Select[Registration]) -> sa.Select[Registration]:
         return query
     if wanted.isascii() and wanted.isdigit() and len(wanted) < 7:
         return query.where(Registration.number == int(wanted))
-    return query.where(Registration.investor.has(matching(wanted)))
+    # One pass over the register, rather than a look-up for each registration.
+    matches = sa.func.array(sa.select(Investor.id).where(matching(wanted)).correlate(None).scalar_subquery())
+    return query.where(Registration.investor_id == sa.any_(matches))
 
 
 @staff.get(f"{AUCTION}/investors")

@@ -25,6 +25,7 @@ from webapp.forms import Form, ReasonForm, Text, act
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, staff
 from webapp.staff.demand_chart import draw
+from webapp.staff.running_tally import running_tally
 
 
 class SendBackForm(Form):
@@ -54,7 +55,7 @@ def review(scope: Scope, auction: Auction) -> ResponseReturnValue:
     result = latest_result(scope, auction)
     if result is None or auction.state is not State.REVIEW:
         return redirect(url_for("staff.result_page"))
-    without_ballot = conditions(scope, auction).without_ballot
+    without_ballot = conditions(scope, auction, running_tally).without_ballot
     return render_template("staff/result.html", without_ballot=without_ballot, **_shown(scope, auction, result))
 
 

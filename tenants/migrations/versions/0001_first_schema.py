@@ -496,6 +496,7 @@ def upgrade() -> None:
         _refers("registration_id", "registrations"),
         sa.UniqueConstraint("firm_id", "auction_id", "number"),
     )
+    op.create_index("ballots_by_registration", "ballots", ["firm_id", "auction_id", "registration_id"])
     op.create_index(
         "ballots_live",
         "ballots",

@@ -23,6 +23,7 @@ from tenants.rules.timetable import Milestone
 from tenants.settlement.resettle import pending_resettlements
 from webapp.presentation import term
 from webapp.staff.checklist.facts import Facts, Step
+from webapp.staff.running_tally import running_tally
 
 M, S = Milestone, State
 
@@ -42,7 +43,7 @@ def auction_day(facts: Facts) -> Iterator[Step]:
         else facts.not_before(opening),
         detail=instant(opening),
     )
-    left = progress(scope, auction).waiting if counting else 0
+    left = progress(scope, auction, running_tally).waiting if counting else 0
     unkeyed = _("%(count)s ballots are not keyed yet.", count=number(left)) if left else ""
     yield Step(_("Key the ballots"), "staff.counting", done=opened and not left, reached=counting, detail=unkeyed)
     unruled = ""
@@ -88,7 +89,7 @@ def settling(facts: Facts) -> Iterator[Step]:
         decided,
         detail=_("%(count)s letters are not sent or posted yet.", count=number(letters)) if letters else "",
     )
-    unpaid, owed = unpaid_refunds(scope, auction) if decided else (Unpaid(), Unpaid())
+    unpaid, owed = unpaid_refunds(scope, auction, running_tally) if decided else (Unpaid(), Unpaid())
     urgent = scope.now >= refund_warning_at(auction.terms)
     yield Step(
         _("Refund deposits"),
@@ -112,7 +113,7 @@ def settling(facts: Facts) -> Iterator[Step]:
         yield Step(_("Decide on a new refund account"), "staff.money")
     if not called_off:
         if auction.terms.procedure.money_held_by == "firm":
-            total = total_balance(scope, auction) if finished else Balance()
+            total = total_balance(scope, auction, running_tally) if finished else Balance()
             owed_to_seller = total.seller_owed + total.remittance_ordered
             detail = _("%(amount)s đồng is not yet paid to the seller.", amount=number(owed_to_seller)) * (
                 owed_to_seller > 0

@@ -14,6 +14,7 @@ from tenants.firms.scope import Scope
 from tenants.rules.notation import instant
 from tenants.rules.timetable import Milestone
 from webapp import labels
+from webapp.staff.running_tally import running_tally
 
 ORDER = list(State)
 
@@ -54,7 +55,7 @@ class Facts:
 
     @cached_property
     def conditions(self) -> Conditions:
-        return conditions(self.scope, self.auction)
+        return conditions(self.scope, self.auction, running_tally)
 
     @cached_property
     def _entries(self) -> dict[Duty, list[DutyEntry]]:
