@@ -2,8 +2,9 @@
 
 import logging
 from collections.abc import Callable
+from threading import Thread
 
-from celery import Task
+from celery import Task, signals
 from sqlalchemy.orm import Session
 
 from tenants.deadlines.jobs import auctions_with_work, run_due_jobs
@@ -13,6 +14,7 @@ from tenants.heartbeat import connect_redis
 from tenants.hosting.check import check_firm
 from tenants.notices.deliver import deliver_batch, has_mail_due
 from workers.app import celery, engine, settings
+from workers.listener import listen
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +35,7 @@ def sweep() -> None:
             log.exception("sweep of %s failed", firm.slug)
             continue
         for auction_id in auction_ids:
-            run_jobs.apply_async((firm.slug, auction_id), expires=10)
+            _wake_jobs(firm.slug, auction_id)
         for task, waiting in backlogs.items():
             if waiting:
                 _wake(task, firm.slug)
@@ -41,7 +43,17 @@ def sweep() -> None:
 
 @celery.task
 def run_jobs(firm_slug: str, auction_id: int) -> None:
-    run_due_jobs(engine, _firm(firm_slug), auction_id)
+    if not (firm := _firm(firm_slug)).suspended:
+        run_due_jobs(engine, firm, auction_id)
+
+
+def _wake_jobs(firm_slug: str, auction_id: int) -> None:
+    run_jobs.apply_async((firm_slug, auction_id), expires=10)
+
+
+@signals.beat_init.connect
+def _listen_beside_beat(**_: object) -> None:
+    Thread(target=listen, args=(engine, _wake_jobs), daemon=True).start()
 
 
 @celery.task

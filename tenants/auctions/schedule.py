@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from tenants.auctions.models import Auction, Job, State, Work
@@ -9,6 +10,7 @@ from tenants.auctions.terms import Terms
 from tenants.firms.scope import Scope
 from tenants.rules.timetable import Milestone, shift_instant
 
+DUE_CHANNEL = "daugia_due"  # told, on commit, of an auction with work that is due at once
 TIME_TO_MEND = timedelta(hours=1)
 LOOK_AGAIN = timedelta(minutes=1)  # for work that waits on a person
 REMINDER_DAYS = 2
@@ -19,6 +21,8 @@ def schedule(scope: Scope, auction: Auction, work: Work, due_at: datetime) -> No
     values = {"due_at": due_at, "run_at": due_at, "done_at": None, "failures": 0, "last_error": ""}
     job = insert(Job).values(auction_id=auction.id, work=work, **values)
     scope.session.execute(job.on_conflict_do_update(index_elements=["firm_id", "auction_id", "work"], set_=values))
+    if due_at <= scope.now:
+        scope.session.execute(sa.select(sa.func.pg_notify(DUE_CHANNEL, f"{scope.firm.slug} {auction.id}")))
 
 
 def plan(scope: Scope, auction: Auction) -> None:

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from tenants.database.base import FirmOwned
 
 T = TypeVar("T")
-CHUNK = 5000
+CHUNK = 2000
 _MANY = 500
 
 

@@ -1,6 +1,7 @@
 """Publishing a result: its refunds and forfeitures, its letters and its deadlines, all at once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 
 import sqlalchemy as sa
 
@@ -27,7 +28,7 @@ from tenants.rules.book import Entry
 from tenants.rules.outcome import Outcome
 from tenants.rules.refusal import Refused
 from tenants.rules.rulebook import Rulebook
-from tenants.rules.settlement import settle_investor
+from tenants.rules.settlement import Settled, settle_investor
 from tenants.rules.timetable import Milestone
 
 SETTLEMENT_POSTINGS = (Posting.COST, Posting.FINAL_FORFEIT, Posting.FINAL_REFUND, Posting.RECOVERY)
@@ -111,6 +112,7 @@ def _write_to_investors(
     scope: Scope, auction: Auction, result: Result, book: Mapping[int, Entry], lines: Sequence[Stake], corrects: bool
 ) -> None:
     common, rulebook, paid = _common_facts(result), auction.terms.rulebook, timely(scope, auction, Posting.PAYMENT)
+    settle = cache(partial(settle_investor, rulebook))  # many win the same shares at the same price
     for some in chunks(lines):
         money = balances(scope, auction, [stake.registration_id for stake in some]) if corrects else {}
         readers = []
@@ -118,7 +120,7 @@ def _write_to_investors(
             key, refunded = stake.registration_id, 0
             if corrects:
                 stake, refunded = _note_excess(scope, stake, money[key]), money[key].refund_paid
-            readers.append((stake.reader, common | _facts(rulebook, book[key], stake, paid[key], refunded)))
+            readers.append((stake.reader, common | _facts(rulebook, settle, book[key], stake, paid[key], refunded)))
         notify(scope, auction, Letter.FAILURE if result.failure else Letter.RESULT, result.version, readers)
 
 
@@ -130,7 +132,9 @@ def _note_excess(scope: Scope, stake: Stake, balance: Balance) -> Stake:
     return stake._replace(overrefunded=debt)
 
 
-def _facts(rulebook: Rulebook, entry: Entry, stake: Stake, paid: int, refunded: int) -> Json:
+def _facts(
+    rulebook: Rulebook, settle: Callable[..., Settled], entry: Entry, stake: Stake, paid: int, refunded: int
+) -> Json:
     _, line, _, declined, debt = stake
     won, value = line.won, line.value
     return {
@@ -153,6 +157,6 @@ def _facts(rulebook: Rulebook, entry: Entry, stake: Stake, paid: int, refunded: 
         "overrefunded": debt,
         "refunded": refunded,
         "owes": stake.owes(rulebook, paid),
-        "if_silent": settle_investor(rulebook, line.awards, line.credit + max(paid - debt, 0), declined)._asdict(),
+        "if_silent": settle(tuple(line.awards), line.credit + max(paid - debt, 0), declined)._asdict(),
         "if_declined": rulebook.deposit_down(won),
     }
