@@ -15,10 +15,10 @@ from tenants.firms.files import store_upload
 from tenants.money.ledger import Item, post_all
 from tenants.money.models import Posting
 from tenants.registrations.models import Paper, Registration, investor_code
-from tenants.registrations.register import of_auction
+from tenants.registrations.register import of_auction, unused_codes
 from tenants.rules.notation import fold
 from tenants.rules.number_words import write_words
-from tenants.rules.transfers import PAYMENT_PREFIX, new_code
+from tenants.rules.transfers import PAYMENT_PREFIX
 from tenants.settlement.deadline import short_winners
 from tests.support.desk import Desk
 
@@ -52,13 +52,14 @@ class Crowd(Desk):
 
     def enrol(self):
         dice = random.Random(self.size)
+        codes = self.do("clerk", lambda s, _: unused_codes(s, Registration.payment_code, PAYMENT_PREFIX, self.size))
         self.bidders = [
             Bidder(
                 number,
                 f"{dice.choice(FAMILIES)} Mẫu {number}",
                 f"{number}@{self.slug}.example",
                 f"{self.id:03}{number:09}",
-                new_code(PAYMENT_PREFIX),
+                codes.pop(),
                 shares=100 * dice.randint(1, 50),
                 price=10_000 + 100 * dice.randrange(100),
             )

@@ -1,0 +1,53 @@
+"""An auction of more than one chunk and one volume takes the same path as a small one, to the same result."""
+
+from tenants.database.bulk import CHUNK
+from tenants.documents.catalogue import WORDING, called_for
+from tenants.documents.issue import documents_of, item_of, request_document
+from tenants.documents.models import Template
+from tenants.documents.paper import Paper
+from tenants.hosting.check import check_firm
+from tenants.money.balances import total_balance
+from tenants.notices.outbox import Reader, notify
+from tests.support.crowd import Crowd
+
+
+def test_no_investor_is_lost_or_doubled_at_the_edge_of_a_chunk(engine, database):
+    crowd = Crowd(engine, database.owner_url, CHUNK + 1)
+    crowd.announce()
+    crowd.enrol()
+    statement, _ = crowd.statement_of_deposits()
+    for _ in range(2):
+        crowd.book_file(statement)
+    deposits = sum(1000 * bidder.shares for bidder in crowd.bidders)
+    assert (crowd.do("auditor", total_balance).money_in, crowd.queue()) == (deposits, [])
+    crowd.hand_in_all()
+    crowd.open()
+    crowd.key_all()
+    crowd.match()
+    crowd.approve()
+    crowd.pay_two_thirds()
+    crowd.settle()
+    investors = crowd.checked_result()["investors"]
+    assert check_firm(engine, crowd.firm) == []
+    told = {notice.facts["code"]: notice for notice in crowd.notices() if notice.letter == "result"}
+    for bidder, line in zip(crowd.bidders, investors, strict=True):
+        notice = told[line["investor"]]
+        assert (notice.email, notice.facts["won"], notice.facts["owes"]) == (bidder.email, line["won"], line["due"])
+    owed = sum(line["refund"] + line["settlement"]["refund"] for line in investors)
+    assert sum(payout.amount for payout in crowd.payouts() if payout.registration_id) == owed
+
+    assert Template.ALL_RESULT_NOTICES not in crowd.do("auditor", called_for)
+    for _ in range(2):
+        crowd.do("clerk", request_document, Template.ALL_RESULT_NOTICES)
+    with crowd.acting("auditor") as (scope, auction):
+        volumes = scope.session.scalars(documents_of(auction).filter_by(template=Template.ALL_RESULT_NOTICES)).all()
+        papers = (Paper(scope, auction, 1, scope.now, item=item_of(volume)) for volume in volumes)
+        blocks = (WORDING[Template.ALL_RESULT_NOTICES](paper) for paper in papers)
+        assert [sum(block["kind"] == "head" for block in volume) for volume in blocks] == [1000, 1000, 1]
+
+
+def test_rows_written_in_bulk_keep_odd_text_and_numbers_past_64_bits(desk):
+    desk.announce()
+    name, facts = 'Đỗ "\\u0041" \'); --\t😀', {"value": 10**30 + 1}
+    desk.do("clerk", notify, "reminder", 1, [(Reader(name, ""), facts)])
+    assert (desk.notices()[-1].name, desk.notices()[-1].facts) == (name, facts)
