@@ -93,7 +93,12 @@ def match(scope: Scope, lines: Sequence[Report]) -> Iterator[list[Match]]:
     }
     confirmed: set[tuple[int | None, bool]] = set()
 
-    for chunk in chunks(zip(lines, named, strict=True)):
+    # A transfer that came back goes last, so that its debit is booked first wherever the chunks end.
+    in_order = sorted(
+        zip(lines, named, strict=True),
+        key=lambda one: one[0].amount > 0 and any(code.startswith(PAYOUT_PREFIX) for code in one[1]),
+    )
+    for chunk in chunks(in_order):
         codes = any_of({code for _, found in chunk for code in found}, sa.Text)
         registering = sa.select(Registration).where(Registration.payment_code == codes)
         registrations = {registration.payment_code: registration for registration in session.scalars(registering)}

@@ -157,6 +157,7 @@ def _withdraw_return(scope: Scope, one: Use) -> bool:
     if payout is None or (payout.batch and payout.batch.prepared_by_id):
         return False
     reverse(scope, payout.auction, [one.entry], "Thôi hoàn trả")
+    record(scope, Event.ENTRY_REVERSED, payout.auction_id, name=payout.payee, amount=payout.amount)
     scope.session.delete(payout)
     return True
 

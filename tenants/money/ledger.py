@@ -29,11 +29,19 @@ class Item(NamedTuple):
     receipt_id: int | None = None
 
 
-_REVERSAL = LedgerEntry.__table__.alias("reversal")
-_REVERSED = sa.select(_REVERSAL.c.reverses_id).where(_REVERSAL.c.reverses_id.is_not(None))
-# Neither a reversal nor reversed. Reversals are few, so they are read once instead of sought for each entry.
-STANDS = LedgerEntry.reverses_id.is_(None) & LedgerEntry.id.not_in(_REVERSED)
 _PAYABLE = {Account.REFUND_OWED, Account.PROCEEDS, Account.FORFEITED, Account.SELLER}
+
+
+def _stands(entry: sa.FromClause) -> sa.ColumnElement[bool]:
+    """Neither a reversal nor reversed."""
+    reversal = LedgerEntry.__table__.alias()
+    return entry.c.reverses_id.is_(None) & ~sa.exists().where(reversal.c.reverses_id == entry.c.id)
+
+
+# Not NOT IN, which turns quadratic once its list outgrows memory.
+STANDS = _stands(LedgerEntry.__table__)
+_RETURN = LedgerEntry.__table__.alias("sent_back")
+NOT_SENT_BACK = ~sa.exists().where(_RETURN.c.receipt_id == LedgerEntry.id, _stands(_RETURN))
 
 
 def standing(auction: Auction, *postings: Posting) -> sa.Select[LedgerEntry]:

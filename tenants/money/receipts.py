@@ -15,7 +15,7 @@ from tenants.database.base import among
 from tenants.database.bulk import chunks, stream
 from tenants.firms.scope import Scope
 from tenants.money.balances import balances
-from tenants.money.ledger import STANDS, Item, post_all, standing
+from tenants.money.ledger import NOT_SENT_BACK, Item, post_all, standing
 from tenants.money.models import LedgerEntry, Posting
 from tenants.notices.models import Letter
 from tenants.notices.outbox import notify_each
@@ -100,8 +100,7 @@ def check_receipt(scope: Scope, registration: Registration, receipt: Receipt) ->
 
 def _kept(auction: Auction, posting: Posting) -> sa.Select[LedgerEntry]:
     """Receipts that stand and have not been sent back."""
-    sent_back = sa.select(LedgerEntry.receipt_id).where(LedgerEntry.receipt_id.is_not(None), STANDS).correlate(None)
-    return standing(auction, posting).where(LedgerEntry.id.not_in(sent_back))
+    return standing(auction, posting).where(NOT_SENT_BACK)
 
 
 def _in_time(auction: Auction, posting: Posting) -> sa.ColumnElement[bool]:

@@ -1,14 +1,12 @@
 """One person prepares a batch and another approves it. Only then is its money ordered."""
 
-import hashlib
-from collections.abc import Iterable
-
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.files.fingerprints import digest
 from tenants.files.spreadsheet import write_workbook
 from tenants.firms.scope import Scope
 from tenants.money.ledger import Item, post_all
@@ -21,18 +19,17 @@ from tenants.rules.refusal import Refused, require_text, require_whole
 ORDERS = {Purpose.REFUNDS: Posting.REFUND_ORDER, Purpose.REMITTANCE: Posting.REMITTANCE_ORDER}
 
 
-def fingerprint(payouts: Iterable[Payout]) -> str:
+def fingerprint(scope: Scope, batch: Batch) -> str:
     """Ties a signature to the very list that was on the page."""
-    listed = sorted((p.registration_id or 0, p.amount, p.payee, p.bank, p.account) for p in payouts)
-    return hashlib.sha256(repr(listed).encode()).hexdigest()
+    shown = (sa.func.coalesce(Payout.registration_id, 0), Payout.amount, Payout.payee, Payout.bank, Payout.account)
+    return digest(sorted(map(tuple, scope.session.execute(payouts_of(batch).with_only_columns(*shown)))))
 
 
 def _as_seen(scope: Scope, auction: Auction, batch_id: int, stage: Stage, seen: str) -> tuple[Batch, list[Payout]]:
     batch = scope.session.scalar(batches_of(auction).filter_by(id=batch_id, stage=stage))
-    payouts = list(scope.session.scalars(payouts_of(batch))) if batch else []
-    if batch is None or fingerprint(payouts) != seen:
+    if batch is None or fingerprint(scope, batch) != seen:
         raise Refused("The batch has changed since you opened this page. Look at it again.")
-    return batch, payouts
+    return batch, list(scope.session.scalars(payouts_of(batch)))
 
 
 def prepare_batch(

@@ -68,7 +68,7 @@ class Payout(FirmOwned):
         refers("registration_id", "registrations"),
         unique("code"),
         sa.CheckConstraint("amount > 0", "moves_money"),
-        sa.Index("payouts_by_batch", "firm_id", "batch_id"),
+        sa.Index("payouts_by_batch", "firm_id", "batch_id", "id"),
         _DELETABLE,
     )
 

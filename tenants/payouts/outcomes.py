@@ -68,7 +68,9 @@ def bounce(scope: Scope, payout: Payout, reason: str) -> None:
     reverse(
         scope,
         auction,
-        scope.session.scalars(standing(auction, *Posting).filter_by(payout_code=payout.code)).all(),
+        scope.session.scalars(
+            standing(auction, *Posting).filter_by(registration_id=payout.registration_id, payout_code=payout.code)
+        ).all(),
         reason,
     )
     payout.fate = Fate.BOUNCED

@@ -109,7 +109,7 @@ class Registration(FirmOwned):
     proxy_number: Mapped[str]
     proxy_powers: Mapped[list[str]] = mapped_column(ARRAY(sa.Text))
     papers: Mapped[list[str]] = mapped_column(ARRAY(sa.Text))  # those seen
-    lacks_papers: Mapped[bool] = mapped_column(server_default="false")  # `missing_papers`, for SQL to count
+    lacks_papers: Mapped[bool]  # `missing_papers`, for SQL to count
     excused: Mapped[bool] = mapped_column(default=False)
     declined: Mapped[int] = mapped_column(default=0)
     overrefunded: Mapped[int] = mapped_column(default=0)  # under a result since corrected; payments repay it first

@@ -42,7 +42,7 @@ class Result(FirmOwned):
     failure: Mapped[Failure | None]
     totals: Mapped[Json] = mapped_column(default=dict)
     figures: Mapped[Json] = mapped_column(default=dict)  # see `announcement_figures`
-    demand: Mapped[list[Any]] = mapped_column(server_default="[]")  # see `demand_curve`
+    demand: Mapped[list[Any]] = mapped_column(default=list)  # see `demand_curve`
     matched_at: Mapped[datetime | None]
     objection: Mapped[str] = mapped_column(default="")  # why it was sent back; may mention prices
     approved_by_id: Mapped[int | None]

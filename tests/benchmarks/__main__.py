@@ -25,6 +25,8 @@ LIMITS = {
     "neighbour_email_seconds": 10,
     "neighbour_job_seconds": 10,
     "peak_megabytes": 1024,
+    "last_minute_errors": 0,
+    "last_minute_lost": 0,
 }
 
 
@@ -71,10 +73,10 @@ def measure(size, repeats, parts):
             if "staff" in parts:
                 _say("the staff pages")
                 small, large = rig.auction(max(size // 100, 40), "phugia", "small"), rig.auction(size, "ivs", "large")
-                pages.staff_pages(rig, small, large, staff)
+                pages.staff_pages(rig, small, large, staff, base)
             if "ballots" in parts:
                 _say("the last minute")
-                details["last_minute"] = pages.last_minute(rig, rig.auction(size // 20, "baominh", "online"))
+                details = pages.last_minute(rig, rig.auction(size // 20, "baominh", "online"), base)
     if "growth" in parts:
         with start_rig() as rig:
             memory = offline.settle(rig, _auctions(rig, 10 * size, repeats, tenfold, with_copy=False), tenfold, repeats)
@@ -85,7 +87,7 @@ def measure(size, repeats, parts):
             _say("the documents and the dossier")
             found = offline.dossier(rig, auction, tenfold) | rig.peak_megabytes()
             memory |= {name: max(peak, memory.get(name, 0)) for name, peak in found.items()}
-    return _figures(base, tenfold, staff, memory) | details
+    return _figures(base, tenfold, staff, memory, details)
 
 
 def _auctions(rig, size, repeats, timings, **options):
@@ -95,10 +97,10 @@ def _auctions(rig, size, repeats, timings, **options):
     return auction
 
 
-def _figures(base, tenfold, staff, memory):
+def _figures(base, tenfold, staff, memory, counts):
     at, at_tenfold, on = ({key: median(all_) for key, all_ in one.items()} for one in (base, tenfold, staff))
     names = {step: f"{step}_vs_copy" for step in STEPS} | {"page": "page_vs_bare", "mail": "mail_vs_smtplib"}
-    ratios = {name: at[key] / at[f"{key}_bare"] for key, name in names.items() if key in at}
+    ratios = counts | {name: at[key] / at[f"{key}_bare"] for key, name in names.items() if key in at}
     if "match" in at_tenfold:
         ratios["growth_10x"] = max(at_tenfold[step] / at[step] for step in STEPS)
         ratios["settle_growth"] = at_tenfold["settle"] / at["settle"]
@@ -106,7 +108,7 @@ def _figures(base, tenfold, staff, memory):
     if visited:
         ratios["staff_growth"] = max(large / small for small, large in visited.values())
     ratios |= {f"{wait}_seconds": max(base[wait]) for wait in ("neighbour_email", "neighbour_job") if wait in base}
-    if memory:
+    if "daugia export" in memory:  # without the documents it would be too low
         ratios["peak_megabytes"] = max(memory.values())
     tables = {
         "seconds": {key: float(f"{seconds:.3g}") for key, seconds in at.items()},

@@ -13,4 +13,6 @@ db = SQLAlchemy(app)
 
 @app.get("/<firm>")
 def name_of(firm):
-    return db.session.scalar(sa.text("SELECT name FROM firms WHERE slug = :firm"), {"firm": firm})
+    name = db.session.scalar(sa.text("SELECT name FROM firms WHERE slug = :firm"), {"firm": firm})
+    db.session.commit()  # as ours does, which keeps the prepared statement
+    return name

@@ -5,6 +5,8 @@ import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+from tenants.audit.models import Event
+from tenants.audit.trail import record
 from tenants.ballots.online import fingerprints
 from tenants.rules.timetable import Milestone
 from tests.benchmarks.client import Client
@@ -12,11 +14,12 @@ from tests.support.online import announce_online
 from webapp.stack.service import GUNICORN
 
 CLIENTS, BIDDING_CLIENTS = 32, 50
-ROUNDS, ROUND_SECONDS, VISITS = 7, 2, 9
+ROUNDS, ROUND_SECONDS, VISITS = 7, 2, 7
 STAFF_PAGES = {
     "overview": "",
     "investors": "/investors",
     "search": "/investors?q=mau+177",
+    "broad search": "/investors?q=nguyen",
     "ballots": "/ballots",
     "counting": "/counting",
     "result": "/result",
@@ -29,6 +32,7 @@ STAFF_PAGES = {
 def public_page(rig, auction, timings):
     bare_port = rig.serve("bare", *GUNICORN, "--bind=fd://{}", "tests.benchmarks.bare_app:app")
     targets = {"page": (rig.port, f"/{auction.firm.slug}/auctions/{auction.slug}"), "page_bare": (bare_port, "/ivs")}
+    timings.note("page_rendered_afresh", asyncio.run(_seconds_a_request(rig.port, f"{targets['page'][1]}?shares=100")))
     for measured in (False, *[True] * ROUNDS):
         for name, target in targets.items():
             seconds = asyncio.run(_seconds_a_request(*target))
@@ -54,10 +58,11 @@ async def _seconds_a_request(port, path):
     return (time.perf_counter() - began) / answered
 
 
-def staff_pages(rig, small, large, timings):
+def staff_pages(rig, small, large, timings, full_counts):
     """The two auctions are in two firms and go through each stage together. Requests alternate between them."""
     both = {"small": small, "large": large}
     clerks = {size: rig.staff(auction, "clerk") for size, auction in both.items()}
+    pages = {size: dict(STAFF_PAGES) for size in both}
 
     def visit(stage):
         rig.rest()
@@ -72,9 +77,15 @@ def staff_pages(rig, small, large, timings):
                 else:
                     (auction.deposit if stage == "registration" else auction.pay)(bidder.number, 1000)
                     auction.work()
-                for name, path in STAFF_PAGES.items():
+                batch = auction.batch("gathering") if stage == "payment" and not turn else None
+                pages[size] |= {"batch": f"/batches/{batch[0]}"} if batch else {}
+                for name, path in pages[size].items():
                     with timings.of((f"{name}, {stage}", size)):
                         clerks[size].get(auction.path + path)
+        for _ in range(3):
+            large.do("admin", lambda scope, auction: record(scope, Event.RECONCILED, auction.id))
+            with full_counts.of(f"overview counted afresh, {stage}"):
+                clerks["large"].get(large.path)
 
     for auction in both.values():
         auction.go_to(None)
@@ -101,8 +112,8 @@ def staff_pages(rig, small, large, timings):
     visit("settled")
 
 
-def last_minute(rig, auction):
-    """Each investor opens the form and sends a bid. Returns the seconds taken, the errors and the bids lost."""
+def last_minute(rig, auction, timings):
+    """Each investor opens the form and sends a bid. Returns how many met an error, and how many bids were lost."""
     auction.go_to(None)
     announce_online(auction)
     auction.enrol()
@@ -115,12 +126,10 @@ def last_minute(rig, auction):
         client.get(path)
         client.post(path, price_0=bidder.price, quantity_0=bidder.shares)
 
-    bidders, began = list(zip(auction.bidders, auction.registration_ids(), strict=True)), time.perf_counter()
-    with ThreadPoolExecutor(BIDDING_CLIENTS) as pool:
+    bidders = list(zip(auction.bidders, auction.registration_ids(), strict=True))
+    with timings.of("last_minute"), ThreadPoolExecutor(BIDDING_CLIENTS) as pool:
         sent = [pool.submit(bid, *bidder) for bidder in bidders]
     return {
-        "ballots": auction.size,
-        "seconds": round(time.perf_counter() - began, 1),
-        "errors": sum(one.exception() is not None for one in sent),
-        "lost": auction.size - len(auction.do("auditor", fingerprints)),
+        "last_minute_errors": sum(one.exception() is not None for one in sent),
+        "last_minute_lost": auction.size - len(auction.do("auditor", fingerprints)),
     }

@@ -115,13 +115,14 @@ class Crowd(Desk):
     def pay_two_thirds(self):
         """Of every six winners one pays nothing, and one pays half."""
         with self.acting("accountant") as (scope, auction):
-            items = [
-                Item(stake.registration_id, Posting.PAYMENT, (0, owes // 2, owes)[min(place % 6, 2)])
+            paid = [
+                (stake, owes // 2 if place % 6 == 1 else owes)
                 for place, (stake, _, owes) in enumerate(short_winners(scope, auction))
+                if place % 6
             ]
-            post_all(scope, auction, items)
-            paid = ({"investor": "", "amount": item.amount} for item in items if item.amount)
-            record_each(scope, Event.PAYMENT_RECORDED, auction.id, paid)
+            post_all(scope, auction, (Item(stake.registration_id, Posting.PAYMENT, dong) for stake, dong in paid))
+            details = ({"investor": stake.line.investor, "amount": dong} for stake, dong in paid)
+            record_each(scope, Event.PAYMENT_RECORDED, auction.id, details)
 
     def write_history(self):
         """The audit events that registering, receiving and keying by hand would have left."""
@@ -145,9 +146,9 @@ _ENROL = """
         FROM bidders RETURNING id, identity_number)
     INSERT INTO registrations (firm_id, auction_id, investor_id, number, payment_code, registered_at, shares, kind,
                                "foreign", refund_bank, refund_account, representative, trustee, proxy_name,
-                               proxy_number, proxy_powers, papers, excused, declined, overrefunded)
+                               proxy_number, proxy_powers, papers, lacks_papers, excused, declined, overrefunded)
     SELECT %(firm)s, %(auction)s, id, number, code, %(now)s, shares, 'individual', false, 'Ngân hàng Thử',
-           identity_number, '', '', '', '', '{}', %(papers)s, false, 0, 0
+           identity_number, '', '', '', '', '{}', %(papers)s, false, false, 0, 0
     FROM bidders JOIN people USING (identity_number) ORDER BY number
 """
 _KEY = """

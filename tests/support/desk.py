@@ -34,7 +34,7 @@ from tenants.money.receipts import Receipt
 from tenants.notices.compose import compose
 from tenants.notices.models import Notice
 from tenants.payouts.batches import approve_batch, fingerprint, prepare_batch
-from tenants.payouts.gather import batches_of, payouts_of
+from tenants.payouts.gather import batches_of
 from tenants.payouts.models import Payout
 from tenants.registrations.application import Application
 from tenants.registrations.investors import Person
@@ -189,7 +189,7 @@ class Desk:
         """Its id and the fingerprint of its list, or None."""
         with self.acting("auditor") as (scope, auction):
             batch = scope.session.scalar(batches_of(auction).filter_by(stage=stage, purpose=purpose))
-            return batch and (batch.id, fingerprint(scope.session.scalars(payouts_of(batch))))
+            return batch and (batch.id, fingerprint(scope, batch))
 
     def order(self, purpose="refunds", *remittance):
         self.work()

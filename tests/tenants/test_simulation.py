@@ -11,6 +11,7 @@ from tenants.banking import queue
 from tenants.banking.matching import keyed_by_hand
 from tenants.banking.reconciliation import archive, reconcile
 from tenants.banking.sepay import receive_notification
+from tenants.money.balances import total_balance
 from tenants.money.models import LedgerEntry
 from tenants.payouts.batches import approve_batch, prepare_batch, send_batch_back
 from tenants.results.correction import begin_correction
@@ -19,6 +20,7 @@ from tenants.settlement.deadline import confirm_payments
 from tenants.settlement.payments import decline_shares
 from tenants.settlement.resettle import approve_resettlement, pending_resettlements
 from tests.support.desk import Desk, M
+from webapp.staff.running_tally import running_tally
 
 INVESTORS = range(1, 5)
 PURPOSES = ("refunds", "remittance")
@@ -140,13 +142,15 @@ class World:
 
 
 @pytest.mark.parametrize(("firm", "seed"), [("ivs", 1), ("phugia", 2), ("baominh", 3), ("phugia", 4)])
-def test_the_books_always_balance_and_agree_with_a_fresh_calculation(engine, firm, seed):
+def test_the_books_always_balance_and_agree_with_a_fresh_calculation(app, engine, firm, seed):
     desk = Desk(engine, firm)
     world = World(desk, seed)
     for _ in range(70):
         world.step()
         desk.do("auditor", reconcile)  # asserts money in = proceeds + forfeits + refunds + held
         desk.checked_result()
+        with app.app_context():
+            assert desk.do("auditor", total_balance, running_tally) == desk.do("auditor", total_balance)
     world.wind_up()
 
     found = desk.do("auditor", reconcile)

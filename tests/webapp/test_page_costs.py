@@ -3,10 +3,13 @@
 import pytest
 import sqlalchemy as sa
 
+from tenants.auctions.prepare import find_auction
 from tenants.ballots.count import progress
 from tenants.ballots.issue import issue_all_ballots, unlog_envelope
 from tenants.ballots.opening import conditions
+from tenants.banking.queue import return_to_sender, set_aside, take_back
 from tenants.money.balances import balances, total_balance
+from tenants.money.bank_lines import BankLine
 from tenants.money.entrants import entrants, roll
 from tenants.money.refunds import unpaid_refunds
 from tenants.registrations.register import amend_registration, exclude
@@ -97,6 +100,9 @@ def test_the_figures_counted_in_sql_and_kept_by_pages_are_those_of_the_rules(app
             assert unpaid_refunds(scope, auction)[1] == (len(owed), sum(owed))
             return conditions(scope, auction).eligible
 
+    def send_back(scope, line):
+        return_to_sender(scope, line, find_auction(scope, "trial"), 777_000, "Người Lạ", "Ngân hàng Thử", "1")
+
     desk.announce(starting_price=10_001, price_step=1, volume_step=1, min_shares=1)
     for number in range(1, 6):
         desk.register(number, 601, deposit=False, application={"papers": frozenset()} if number == 5 else {})
@@ -120,6 +126,10 @@ def test_the_figures_counted_in_sql_and_kept_by_pages_are_those_of_the_rules(app
         desk.approve,
         lambda: desk.deposit(4, 5000),  # late, so it goes back
         lambda: desk.pay(1, 7_000_000),
+        lambda: desk.book((777_000, "khong ro")),
+        lambda: desk.deal_with(desk.queue()[0], send_back),
+        lambda: desk.do("accountant", lambda scope, _: take_back(scope, scope.session.scalar(sa.select(BankLine)))),
+        lambda: desk.deal_with(desk.queue()[0], set_aside, 777_000, "Không liên quan"),
         desk.refund_all,
         desk.settle,
         lambda: desk.pay(2, 1000),

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 import wtforms
-from flask import abort, render_template, request, url_for
+from flask import abort, render_template, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
@@ -169,7 +169,7 @@ def confirm_all_payments(scope: Scope, auction: Auction) -> ResponseReturnValue:
         confirm_payments(scope, auction)
         return url_for("staff.auction_page")
 
-    short = [owes for _, _, owes in short_winners(scope, auction)] if request.method == "GET" else []
+    short = [owes for _, _, owes in short_winners(scope, auction)]
     consequences = [
         _("%(count)s winners are short by %(amount)s đồng in all.", count=len(short), amount=number(sum(short))),
         _("They forfeit the deposit on the shares not paid for. They and the seller are told at once."),

@@ -10,6 +10,7 @@ from flask import abort, render_template, send_file, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
+from sqlalchemy.orm import selectinload
 
 from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
@@ -65,15 +66,10 @@ def _payout(scope: Scope, auction: Auction, payout_id: int) -> Payout:
 
 
 def _shown(scope: Scope, batch: Batch) -> dict[str, Any]:
-    payouts = scope.session.scalars(payouts_of(batch)).all()
-    return {
-        "batch": batch,
-        "count": len(payouts),
-        "total": sum(payout.amount for payout in payouts),
-        "unpaid": any(payout.fate is Fate.ORDERED for payout in payouts),
-        "seen": batches.fingerprint(payouts),
-        "page": paginate(scope, payouts_of(batch)),
-    }
+    sums = (sa.func.count(), sa.func.sum(Payout.amount), sa.func.bool_or(Payout.fate == Fate.ORDERED))
+    count, total, unpaid = scope.session.execute(sa.select(*sums).where(Payout.batch_id == batch.id)).one()
+    page = paginate(scope, payouts_of(batch).options(selectinload(Payout.registration)))
+    return {"batch": batch, "count": count, "total": int(total or 0), "unpaid": unpaid, "page": page}
 
 
 def _batch_url(batch_id: int | None) -> str:
@@ -89,7 +85,8 @@ def batch_page(scope: Scope, auction: Auction, batch_id: int) -> str:
 @staff.route(f"{BATCH}/prepare", methods=["GET", "POST"])
 @needs(Permission.HANDLE_MONEY)
 def prepare_batch(scope: Scope, auction: Auction, batch_id: int) -> ResponseReturnValue:
-    shown = _shown(scope, batch := _batch(scope, auction, batch_id))
+    batch = _batch(scope, auction, batch_id)
+    seen, shown = batches.fingerprint(scope, batch), _shown(scope, batch)
     fields: dict[str, Any] = {}
     if batch.purpose is Purpose.REMITTANCE:
         fields = {"bank": Text(_("Bank")), "account": Text(_("The seller's account"), most=40)}
@@ -97,7 +94,7 @@ def prepare_batch(scope: Scope, auction: Auction, batch_id: int) -> ResponseRetu
             fields["rate"] = Rate(
                 _("The bank's yearly rate, in per cent"), _("It applies only if the money arrives late.")
             )
-    form = extended(SeenForm, fields, seen=shown["seen"])
+    form = extended(SeenForm, fields, seen=seen)
 
     def run() -> str:
         batches.prepare_batch(scope, auction, batch_id, form.data["seen"], *(form.data[key] for key in fields))
@@ -112,9 +109,10 @@ def prepare_batch(scope: Scope, auction: Auction, batch_id: int) -> ResponseRetu
 @staff.route(f"{BATCH}/approve", methods=["GET", "POST"])
 @needs(Permission.APPROVE_MONEY)
 def approve_batch(scope: Scope, auction: Auction, batch_id: int) -> ResponseReturnValue:
-    shown = _shown(scope, _batch(scope, auction, batch_id))
+    batch = _batch(scope, auction, batch_id)
+    seen, shown = batches.fingerprint(scope, batch), _shown(scope, batch)
     decision = Choice(_("Decision"), {"approve": _("Approve"), "back": _("Send it back")})
-    form = extended(SeenForm, {"decision": decision}, seen=shown["seen"])
+    form = extended(SeenForm, {"decision": decision}, seen=seen)
 
     def run() -> str:
         approved = form.data["decision"] == "approve"

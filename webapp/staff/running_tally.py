@@ -26,6 +26,7 @@ _MOST_EVENTS = 30  # past this a full count is as quick
 
 class _Kept(NamedTuple):
     head: str  # the hash of the last event before it was counted
+    terms_version: int  # as the request read it, perhaps just before an amendment
     blocks: dict[int | None, dict[str, int]]
 
 
@@ -36,12 +37,12 @@ def running_tally(scope: Scope, auction: Auction, rows: Rows) -> Counter[str]:
     events = scope.session.execute(latest.order_by(AuditEvent.sequence.desc()).limit(_MOST_EVENTS)).all()
     since = next((events[:place] for place, event in enumerate(events) if kept and event.hash == kept.head), None)
     touched = None if since is None else _touched_blocks(scope, auction, [event[1:] for event in since])
-    if kept is None or touched is None:
+    if kept is None or touched is None or kept.terms_version != auction.terms_version:
         blocks = tally_blocks(scope, auction, rows)
     else:
         ids = [key for block in touched for key in range(block * BLOCK, (block + 1) * BLOCK)]
         blocks = kept.blocks | (tally_blocks(scope, auction, rows, ids) if ids else {})
-    store[auction.id, rows] = _Kept(events[0].hash, blocks)
+    store[auction.id, rows] = _Kept(events[0].hash, auction.terms_version, blocks)
     return add_up(blocks.values())
 
 

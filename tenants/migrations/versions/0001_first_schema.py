@@ -391,7 +391,7 @@ def upgrade() -> None:
         sa.Column("proxy_number", sa.Text(), nullable=False),
         sa.Column("proxy_powers", postgresql.ARRAY(sa.Text()), nullable=False),
         sa.Column("papers", postgresql.ARRAY(sa.Text()), nullable=False),
-        sa.Column("lacks_papers", sa.Boolean(), server_default="false", nullable=False),
+        sa.Column("lacks_papers", sa.Boolean(), nullable=False),
         sa.Column("excused", sa.Boolean(), nullable=False),
         sa.Column("declined", sa.BigInteger(), nullable=False),
         sa.Column("overrefunded", sa.BigInteger(), nullable=False),
@@ -412,7 +412,7 @@ def upgrade() -> None:
         sa.Column("failure", sa.String(40), nullable=True),
         sa.Column("totals", postgresql.JSONB(), nullable=False),
         sa.Column("figures", postgresql.JSONB(), nullable=False),
-        sa.Column("demand", postgresql.JSONB(), server_default="[]", nullable=False),
+        sa.Column("demand", postgresql.JSONB(), nullable=False),
         sa.Column("matched_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("objection", sa.Text(), nullable=False),
         sa.Column("approved_by_id", sa.BigInteger(), nullable=True),
@@ -673,7 +673,7 @@ def upgrade() -> None:
         _refers("registration_id", "registrations"),
         sa.UniqueConstraint("firm_id", "code"),
     )
-    op.create_index("payouts_by_batch", "payouts", ["firm_id", "batch_id"], unique=False)
+    op.create_index("payouts_by_batch", "payouts", ["firm_id", "batch_id", "id"], unique=False)
     op.create_table(
         "result_lines",
         *_firm_owned(),
