@@ -17,6 +17,7 @@ from tenants.settings import Settings
 from webapp import access, api, labels, languages, presentation, rate_limits, request_log
 from webapp.api.endpoints import endpoints
 from webapp.api.protocol import explain_http
+from webapp.demo.tour import tour
 from webapp.demo.views import demo
 from webapp.extensions import current_settings, db, login_manager
 from webapp.investor import investor_blueprint
@@ -74,6 +75,7 @@ def create_app(settings: Settings | None = None) -> Flask:
         require_confined(db.engine)
         if is_demo(db.session()):
             app.register_blueprint(demo)
+            app.register_blueprint(tour)
         else:
             settings.require_safe()
         db.session.remove()

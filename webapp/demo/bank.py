@@ -37,6 +37,10 @@ def statement(transfers: Iterable[Transfer], at: datetime) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
+def upload(scope: Scope, transfers: Iterable[Transfer]) -> int:
+    return store_upload(scope, "statement", "sao-ke-gia-dinh.csv", statement(transfers, scope.now))
+
+
 def book(scope: Scope, auction: Auction, transfers: Iterable[Transfer]) -> None:
-    upload_id = store_upload(scope, "statement", "sao-ke-gia-dinh.csv", statement(transfers, scope.now))
-    book_statement(scope, scope.session.scalars(find_upload("statement", upload_id)).one(), account_of(auction))
+    file = scope.session.scalars(find_upload("statement", upload(scope, transfers))).one()
+    book_statement(scope, file, account_of(auction))

@@ -1,10 +1,15 @@
 """The committee, approvals and small duties of a demo auction."""
 
+from dataclasses import replace
+from typing import Any
+
 from tenants.auctions.committee import Poll, appoint, members
 from tenants.auctions.duties import PRESS, record_duty
 from tenants.auctions.models import Auction, Duty, Side
+from tenants.auctions.terms import Terms
 from tenants.firms.scope import Scope
 from tenants.rules.votes import Vote
+from webapp.demo.cast import FAKE_BANK
 
 # A one-pixel picture stands for each scan.
 SCAN = (
@@ -40,3 +45,22 @@ def advertise(scope: Scope, auction: Auction) -> None:
     for duty in PRESS[: 1 + auction.terms.procedure.consecutive_press]:
         for issue in (101, 102, 103):
             record_duty(scope, auction, duty, today, "Nhân viên Mẫu 1", file=SCAN, issue=("Báo Ví Dụ", issue))
+
+
+def filled_in(scope: Scope, auction: Auction, **procedure: Any) -> Terms:
+    """A new auction's terms, with invented particulars."""
+    terms = auction.terms
+    particulars = replace(
+        terms.particulars,
+        seller_email=f"ben-ban@{scope.firm.slug}.example",
+        issuer_email=f"phat-hanh@{scope.firm.slug}.example",
+        charter_capital=terms.rulebook.shares_offered * terms.rulebook.par_value * 4,
+        decision_number="00/QĐ-MẪU",
+        legal_bases="Luật Doanh nghiệp; quyết định bán cổ phần của bên bán",
+        venue="Số 1, phố Giả Định, phường Ví Dụ",
+        bank=FAKE_BANK,
+        bank_bin="000000",
+        account_number=f"{auction.id:010}",
+        account_holder=scope.firm.name if terms.procedure.money_held_by == "firm" else terms.particulars.seller,
+    )
+    return replace(terms, particulars=particulars, procedure=replace(terms.procedure, **procedure))

@@ -27,7 +27,7 @@ from tenants.money.entrants import entrants
 from tenants.money.totals import reconcile_registrations
 from tenants.notices.models import Notice
 from tenants.payouts.batches import approve_batch, fingerprint, prepare_batch
-from tenants.payouts.gather import batches_of, payouts_of
+from tenants.payouts.gather import batches_of
 from tenants.payouts.models import Stage
 from tenants.registrations.correspondence import mark_posted
 from tenants.registrations.models import Registration
@@ -61,22 +61,7 @@ class Story:
         self._go_to(at)
         with enter(self.connection, self.firm, self.staff["admin"]) as scope:
             auction = create_auction(scope, self.firm.slug, self.slug, issuer, seller, auction_day)
-            held_by_firm = auction.terms.procedure.money_held_by == "firm"
-            particulars = replace(
-                auction.terms.particulars,
-                seller_email=f"ben-ban@{self.firm.slug}.example",
-                issuer_email=f"phat-hanh@{self.firm.slug}.example",
-                charter_capital=auction.terms.rulebook.shares_offered * auction.terms.rulebook.par_value * 4,
-                decision_number="00/QĐ-MẪU",
-                legal_bases="Luật Doanh nghiệp; quyết định bán cổ phần của bên bán",
-                venue="Số 1, phố Giả Định, phường Ví Dụ",
-                bank=FAKE_BANK,
-                bank_bin="000000",
-                account_number=f"00000000{auction.id:02}",
-                account_holder=self.firm.name if held_by_firm else seller,
-            )
-            procedure = replace(auction.terms.procedure, online_ballots=self.online)
-            terms = replace(auction.terms, particulars=particulars, procedure=procedure)
+            terms = formalities.filled_in(scope, auction, online_ballots=self.online)
             if slack_days:
                 later = {
                     key: getattr(terms.periods, key) + slack_days
@@ -233,14 +218,14 @@ class Story:
                     scope,
                     auction,
                     batch.id,
-                    fingerprint(scope.session.scalars(payouts_of(batch))),
+                    fingerprint(scope, batch),
                     FAKE_BANK,
                     "0000000099",
                     50,
                 )
         with self._as("committee") as (scope, auction):
             for batch in scope.session.scalars(batches_of(auction).filter_by(stage=Stage.PREPARED)).all():
-                approve_batch(scope, auction, batch.id, fingerprint(scope.session.scalars(payouts_of(batch))))
+                approve_batch(scope, auction, batch.id, fingerprint(scope, batch))
         with self._as("accountant") as (scope, auction):
             bank.book(scope, auction, bank.ordered_transfers(scope, auction))
 
