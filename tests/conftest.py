@@ -81,6 +81,12 @@ def engine(database):
 
 
 @pytest.fixture
+def owner(database):
+    with psycopg.connect(database.owner_url, autocommit=True) as connection:
+        yield connection
+
+
+@pytest.fixture
 def desk(engine):
     return Desk(engine)
 

@@ -17,7 +17,8 @@ from tenants.rules.identity import read_card
 from tenants.rules.notation import number
 from tenants.rules.rulebook import Rulebook
 from webapp import labels
-from webapp.forms import Amount, Birthday, Choice, Form, Text, Ticks
+from webapp.fields import Amount, Birthday, Choice, Text, Ticks
+from webapp.forms import Form
 
 PERSON = [field.name for field in fields(Person)]
 

@@ -17,9 +17,10 @@ from tenants.rules.refusal import Refused
 from tenants.rules.sealing import fingerprint
 from webapp.access import LONGEST_SESSION_SECONDS, View, public
 from webapp.extensions import current_settings, db
-from webapp.forms import Form, Text, show_refusal
+from webapp.fields import Text
+from webapp.forms import Form, show_refusal
+from webapp.login_form import LoginForm
 from webapp.rate_limits import limit_guessing
-from webapp.staff.logins import LoginForm
 
 operator = Blueprint("operator", __name__, url_prefix="/operator")
 

@@ -20,7 +20,11 @@ from tenants.rules.refusal import Refused
 from tenants.rules.timetable import INTERNAL, Milestone, Timetable
 from webapp import labels
 from webapp.access import home_of, may_open
-from webapp.forms import explain, new_submission
+from webapp.explanations import explain
+from webapp.forms import new_submission
+from webapp.labels import bank, history, terms
+from webapp.labels.history import EVENT_DETAILS
+from webapp.labels.terms import TERM_CHOICES
 from webapp.languages import current_language
 
 T = TypeVar("T")
@@ -41,6 +45,9 @@ def install(app: Flask) -> None:
     )
     app.jinja_env.globals.update(
         labels=labels,
+        bank_labels=bank,
+        history_labels=history,
+        term_labels=terms,
         may_open=may_open,
         home_of=home_of,
         logo_id=lambda: letterhead(g.scope).logo_id if "scope" in g else None,
@@ -63,8 +70,8 @@ def deadline(timetable: Timetable, milestone: Milestone) -> str:
 
 def term_value(value: object, key: str) -> str:
     """One value of an auction's terms, as a reader sees it."""
-    if key in labels.TERM_CHOICES:
-        return str(labels.TERM_CHOICES[key][str(value)])
+    if key in TERM_CHOICES:
+        return str(TERM_CHOICES[key][str(value)])
     if isinstance(value, bool) or value is None:
         return str({True: _("Yes"), False: _("No"), None: _("No limit")}[value])
     if isinstance(value, datetime):
@@ -79,7 +86,7 @@ def event_details(event: AuditEvent) -> str:
         shown = term(value) if key == "term" else named[key][value] if key in named else term_value(value, "")
         if key == "fingerprint":
             shown = f"{value[:12]}…"
-        parts.append(f"{labels.EVENT_DETAILS[key]}: {shown}" if key in labels.EVENT_DETAILS else str(shown))
+        parts.append(f"{EVENT_DETAILS[key]}: {shown}" if key in EVENT_DETAILS else str(shown))
     return "; ".join(parts)
 
 

@@ -323,3 +323,7 @@ class DeskWithWorkers(Desk):
         eventually(
             lambda: self.do("auditor", lambda s, auction: auction.id not in auctions_with_work(s)), self.patience
         )
+
+
+def moved(terms, **instants):
+    return replace(terms, timetable=terms.timetable.moved({M(key): at for key, at in instants.items()}))

@@ -6,8 +6,7 @@ from tenants.changes.amendments import approve_amendment, propose_amendment
 from tenants.results.correction import begin_correction, drop_correction
 from tenants.rules.refusal import Refused
 from tenants.settlement.payments import decline_shares
-from tests.support.desk import M
-from tests.tenants.test_preparing import moved
+from tests.support.desk import M, moved
 
 
 def correct(desk, number, *paper):

@@ -12,16 +12,12 @@ from tenants.rules.notation import instant
 from tenants.rules.refusal import Refused
 from tenants.rules.timetable import breaches, reschedule
 from tenants.rules.workdays import Calendar, public_holidays
-from tests.support.desk import SECOND, M
-from tests.tenants.files.test_bid_book import CASES
+from tests.support.desk import SECOND, M, moved
+from tests.support.tables import CASES
 from webapp.demo.formalities import approve_terms
 
 TET_2014 = frozenset(date(2014, 1, 28) + timedelta(days) for days in range(9))
 CALENDAR = Calendar(frozenset(public_holidays([2013, 2014, 2018])) | TET_2014)
-
-
-def moved(terms, **instants):
-    return replace(terms, timetable=terms.timetable.moved({M(key): at for key, at in instants.items()}))
 
 
 @pytest.mark.parametrize("preset", PRESETS)

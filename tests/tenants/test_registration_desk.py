@@ -12,7 +12,7 @@ from tenants.registrations.lists import import_list, preview_list
 from tenants.registrations.models import Investor, Kind, Paper, Power
 from tenants.rules.refusal import Refused
 from tests.support.desk import SECOND, M
-from tests.tenants.files.test_bid_book import windows_1258, workbook
+from tests.support.tables import windows_1258, workbook
 
 BORN = date(1960, 2, 29)
 HEADER = ["Họ và tên", "Số CCCD", "Địa chỉ", "Số CP đăng ký", "Số tài khoản", "Ngân hàng"]

@@ -1,6 +1,5 @@
 """These walk the URL map, so a new route is covered without being listed."""
 
-import psycopg
 import pytest
 from bs4 import BeautifulSoup
 
@@ -11,8 +10,8 @@ from tenants.files.sheets import read_sheets
 from tenants.firms.permissions import Permission
 from tenants.rules.refusal import Refused
 from tests.support.desk import Desk
+from tests.support.firm_tables import fill_remaining_tables, firm_tables
 from tests.support.visitor import Visitor
-from tests.tenants.test_firm_boundary import fill_remaining_tables, firm_tables
 from webapp.app import create_app
 from webapp.staff.spreadsheets import OF_AN_AUCTION
 
@@ -51,12 +50,6 @@ NAMES = {
     "sheet": "investors",
     "firm_sheet": "register",
 }
-
-
-@pytest.fixture
-def owner(database):
-    with psycopg.connect(database.owner_url, autocommit=True) as connection:
-        yield connection
 
 
 def firm_routes(app):

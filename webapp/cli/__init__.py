@@ -11,10 +11,7 @@ from pathlib import Path
 from tenants.memory import collect_less_often
 from tenants.rules.reading import read_day
 from tenants.rules.refusal import Refused
-
-
-class CommandError(Exception):
-    """Printed without a traceback; the command exits with 2."""
+from webapp.command_error import CommandError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from tenants.hosting.backup import write_backup
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack.data_folder import firm_named, open_database
 
 

@@ -9,7 +9,7 @@ from tenants.auctions.prepare import find_auction
 from tenants.documents.dossier import still_rendering, write_dossier
 from tenants.documents.render import render
 from tenants.firms.scope import enter
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack.data_folder import firm_named, open_database
 
 

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from tenants.database.connection import connect
 from tenants.hosting.operators import appoint_operator
 from tenants.migrations.upgrade import upgrade
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack.data_folder import open_as_owner, secret_key
 
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from tenants.database.connection import connect
 from tenants.hosting.backup import restore_backup
 from tenants.migrations.upgrade import upgrade
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack.data_folder import open_as_owner
 
 

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from tenants.database.clock import is_demo
 from tenants.database.connection import connect
 from tenants.settings import Settings
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack.launch import Launch, run_until_stopped
 
 

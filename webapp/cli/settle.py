@@ -13,7 +13,7 @@ from tenants.rules.refusal import Refused
 from tenants.rules.settlement import Settled
 from tenants.rules.validity import UnreadableWords
 from tenants.rules.vocabulary import label
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 
 
 def run(options: Namespace) -> None:

@@ -8,7 +8,7 @@ from tenants.files.sheets import read_bytes
 from tenants.files.statements import read_statement
 from tenants.rules.notation import day, number
 from tenants.rules.refusal import Refused
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 
 
 def run(options: Namespace) -> None:

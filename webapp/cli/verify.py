@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from tenants.files.verification import Verification
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 
 SHOWN = 50
 

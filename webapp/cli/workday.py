@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from tenants.rules.reading import YEARS
 from tenants.rules.workdays import Calendar, public_holidays
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 
 
 def run(options: Namespace) -> None:

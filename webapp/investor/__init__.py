@@ -17,6 +17,7 @@ from webapp.access import LONGEST_SESSION_SECONDS, View, found, public
 
 investor = Blueprint("investor", __name__, url_prefix="/<firm>/me")
 REGISTRATION = "/registrations/<int:registration_id>"
+FORM = "investor/form.html"
 
 
 def session_key(scope: Scope) -> str:

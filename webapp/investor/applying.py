@@ -12,8 +12,9 @@ from tenants.portal import applications
 from tenants.portal.models import OnlineApplication
 from webapp.access import found
 from webapp.application_form import DetailsForm, as_applied, limits_hint
-from webapp.forms import Amount, Form, Uploads, act
-from webapp.investor import investor, signed_in
+from webapp.fields import Amount, Uploads
+from webapp.forms import Form, act
+from webapp.investor import FORM, investor, signed_in
 from webapp.languages import current_language
 from webapp.rate_limits import limit_uploads
 
@@ -57,7 +58,7 @@ def _application(scope: Scope, auction: Auction, earlier: OnlineApplication | No
         run,
         _("Your application is with our staff."),
         title,
-        "investor/form.html",
+        FORM,
         button=_("Apply"),
         consequences=consequences,
     )
@@ -87,4 +88,4 @@ def withdraw_application(scope: Scope, application_id: int) -> ResponseReturnVal
         applications.withdraw(scope, online)
         return url_for("investor.home")
 
-    return act(Form(), run, _("Your application is withdrawn."), _("Withdraw"), "investor/form.html")
+    return act(Form(), run, _("Your application is withdrawn."), _("Withdraw"), FORM)

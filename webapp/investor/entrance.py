@@ -15,8 +15,9 @@ from tenants.registrations.investors import checked_email
 from tenants.rules.notation import tidy
 from webapp.access import public
 from webapp.extensions import current_settings
-from webapp.forms import Form, Text, act, attempt
-from webapp.investor import investor, session_key
+from webapp.fields import Text
+from webapp.forms import Form, act, attempt
+from webapp.investor import FORM, investor, session_key
 from webapp.languages import current_language
 from webapp.rate_limits import limit_emails
 
@@ -51,7 +52,7 @@ def enter(scope: Scope, token: str) -> ResponseReturnValue:
         session[session_key(scope)], session.permanent = (email, time.time()), True
         wanted = find_auction(scope, session.pop("applying_to", ""))
         return redirect(url_for("investor.apply_online", slug=wanted.slug) if wanted else url_for("investor.home"), 303)
-    page = render_template("investor/form.html", form=form, title=_("Investor's page"), button=_("Enter"))
+    page = render_template(FORM, form=form, title=_("Investor's page"), button=_("Enter"))
     return page, 422 if form.errors else 200
 
 

@@ -27,11 +27,12 @@ from tenants.rules.reading import read_amount
 from tenants.rules.refusal import Refused
 from tenants.rules.rulebook import Rulebook
 from tenants.rules.timetable import INTERNAL, Milestone
-from webapp import labels, languages
+from webapp import languages
 from webapp.access import found, local_path, public
 from webapp.application_form import limits_hint
+from webapp.explanations import explain
 from webapp.extensions import db
-from webapp.forms import explain
+from webapp.labels.terms import MILESTONES
 from webapp.presentation import deadline, download
 from webapp.public.kept_pages import kept_for_strangers
 
@@ -116,7 +117,7 @@ def calendar_file(scope: Scope, auction: Auction) -> ResponseReturnValue:
                 "sequence": auction.terms_version,
                 "dtstamp": scope.now.astimezone(UTC),
                 "dtstart": at,
-                "summary": f"{auction.terms.particulars.issuer}: {labels.MILESTONES[milestone]}",
+                "summary": f"{auction.terms.particulars.issuer}: {MILESTONES[milestone]}",
                 "description": deadline(auction.terms.timetable, milestone),
                 "status": "CANCELLED" if auction.state is State.CANCELLED else "CONFIRMED",
             }

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 
 _PR_SET_PDEATHSIG = 1
 

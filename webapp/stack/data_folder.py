@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 from tenants.database.connection import connect, is_privileged, require_confined
 from tenants.firms.scope import Tenant, find_firm
 from tenants.migrations.upgrade import confined_url
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack import servers
 
 

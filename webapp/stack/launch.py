@@ -14,7 +14,7 @@ from tenants.database.connection import connect, require_confined
 from tenants.heartbeat import connect_redis
 from tenants.migrations.upgrade import confined_url, upgrade
 from tenants.settings import Settings
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack import data_folder, servers, service
 from webapp.stack.children import Child, wait_until
 

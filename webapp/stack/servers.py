@@ -16,7 +16,7 @@ from urllib.parse import quote
 
 import psycopg
 
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack.children import Child, stop, wait_until
 
 POSTGRES_VERSION = "18"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from tenants.heartbeat import QUEUES
-from webapp.cli import CommandError
+from webapp.command_error import CommandError
 from webapp.stack.children import Child, stop
 
 RESTART_SECONDS = 15

@@ -27,10 +27,11 @@ from tenants.settlement.models import Settlement
 from tenants.settlement.positions import position_of, positions
 from webapp import labels
 from webapp.access import needs
-from webapp.forms import Amount, Form, Instant, ReasonForm, Text, act
+from webapp.fields import Amount, Instant, Text
+from webapp.forms import Form, ReasonForm, act
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, INVESTOR, staff
-from webapp.staff.registration_desk import investor_url, searched
+from webapp.staff.finding_investors import investor_url, searched
 from webapp.staff.running_tally import running_tally
 
 

@@ -15,10 +15,11 @@ from tenants.firms.scope import Scope
 from tenants.registrations.models import Registration
 from webapp import labels
 from webapp.access import needs
-from webapp.forms import Choice, Form, Instant, ReasonForm, Text, act
+from webapp.fields import Choice, Instant, Text
+from webapp.forms import Form, ReasonForm, act
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, INVESTOR, staff
-from webapp.staff.registration_desk import investor_url
+from webapp.staff.finding_investors import investor_url
 from webapp.staff.running_tally import running_tally
 
 

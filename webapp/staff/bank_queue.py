@@ -21,7 +21,8 @@ from tenants.registrations.models import Registration
 from tenants.rules.refusal import Refused
 from tenants.rules.transfers import bare
 from webapp.access import found, needs
-from webapp.forms import Amount, Choice, Form, Instant, Text, act, extended
+from webapp.fields import Amount, Choice, Instant, Text
+from webapp.forms import Form, act, extended
 from webapp.presentation import paginate
 from webapp.staff import staff
 

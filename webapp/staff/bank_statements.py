@@ -19,10 +19,12 @@ from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.rules.refusal import Refused, require_whole
 from webapp.access import found, needs
-from webapp.forms import Amount, Choice, Form, act, attempt, explain, extended
+from webapp.explanations import explain
+from webapp.fields import Amount, Choice
+from webapp.forms import Form, act, attempt, extended
+from webapp.labels.bank import ROLES
 from webapp.staff import staff
-from webapp.staff.bank_labels import ROLES
-from webapp.staff.investor_lists import SHOWN_ROWS, TableForm, chosen_font
+from webapp.staff.table_form import SHOWN_ROWS, TableForm, chosen_font
 
 PURPOSE = "statement"
 MAPPED_ROWS, MAPPED_COLUMNS = 40, 30

@@ -11,7 +11,8 @@ from tenants.changes import amendments
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from webapp.access import needs
-from webapp.forms import Choice, Day, ReasonForm, VersionForm, act
+from webapp.fields import Choice, Day
+from webapp.forms import ReasonForm, VersionForm, act
 from webapp.staff import AUCTION, staff
 from webapp.staff.terms_form import SECTIONS, read_terms, terms_form
 

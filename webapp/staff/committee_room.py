@@ -1,7 +1,5 @@
 """The committee: its members, and the matters that it rules on."""
 
-from typing import Any
-
 import wtforms
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -18,11 +16,12 @@ from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.registrations.investors import checked_email
 from tenants.registrations.models import Registration
-from tenants.rules.votes import Vote
 from webapp import labels
 from webapp.access import found, needs
-from webapp.forms import Amount, Choice, Form, Instant, Text, act, extended
+from webapp.fields import Amount, Choice, Instant, Text
+from webapp.forms import Form, act, extended
 from webapp.staff import AUCTION, INVESTOR, staff
+from webapp.staff.poll_form import poll_fields, read_poll
 from webapp.staff.reading_form import read_reading, reading_fields
 
 
@@ -37,16 +36,6 @@ class MatterForm(Form):
     subject = Choice(_l("Matter"), {key: name for key, name in labels.SUBJECTS.items() if key is not Subject.BALLOT})
     description = Text(_l("What is claimed or was found"), most=1000)
     received_at = Instant(_l("Time of receipt"), _l("Blank means now."), required=False)
-
-
-def poll_fields(scope: Scope, auction: Auction) -> dict[str, Any]:
-    votes = {f"vote_{member.id}": Choice(member.name, labels.VOTES) for member in committee.members(scope, auction)}
-    return {**votes, "dissent": Text(_("Dissenting opinion"), required=False, most=1000)}
-
-
-def read_poll(form: Form) -> committee.Poll:
-    votes = {int(key[5:]): Vote(value) for key, value in form.data.items() if key.startswith("vote_")}
-    return committee.Poll(votes, form.data["dissent"])
 
 
 @staff.get(f"{AUCTION}/committee")

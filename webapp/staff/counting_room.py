@@ -20,7 +20,8 @@ from tenants.firms.scope import Scope
 from tenants.results.matching import request_match
 from tenants.results.stored import latest_result, published_result
 from webapp.access import needs
-from webapp.forms import Amount, Form, ReasonForm, Secret, act, extended
+from webapp.fields import Amount, Secret
+from webapp.forms import Form, ReasonForm, act, extended
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, staff
 from webapp.staff.running_tally import running_tally

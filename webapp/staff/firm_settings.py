@@ -20,9 +20,10 @@ from tenants.firms.scope import Scope
 from tenants.registrations.investors import checked_email
 from tenants.rules.reading import YEARS
 from tenants.rules.workdays import public_holidays
-from webapp import labels
 from webapp.access import found, needs
-from webapp.forms import Choice, Day, Form, Text, Upload, act, extended
+from webapp.fields import Choice, Day, Text, Upload
+from webapp.forms import Form, act, extended
+from webapp.labels.terms import TERMS
 from webapp.staff import staff
 
 
@@ -99,7 +100,7 @@ def edit_preferences(scope: Scope) -> ResponseReturnValue:
 @staff.route("/staff/bank-accounts", methods=["GET", "POST"])
 @needs(Permission.ADMINISTER)
 def bank_accounts(scope: Scope) -> ResponseReturnValue:
-    form = extended(Form, {key: Text(labels.TERMS[key], required=key != "bank_bin", most=100) for key in BANK_DETAILS})
+    form = extended(Form, {key: Text(TERMS[key], required=key != "bank_bin", most=100) for key in BANK_DETAILS})
 
     def save() -> str:
         scope.session.add(BankAccount(**{key: form.data[key] for key in BANK_DETAILS}))

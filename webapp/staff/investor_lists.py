@@ -1,4 +1,4 @@
-"""The firm's register, an auction's barred persons, and importing a list."""
+"""The firm's register of investors, and importing a list."""
 
 import sqlalchemy as sa
 import wtforms
@@ -9,49 +9,24 @@ from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.models import Auction, State
 from tenants.auctions.prepare import list_auctions
-from tenants.files.sheets import LEGACY_FONTS
 from tenants.files.table import read_table
 from tenants.firms.files import find_upload, store_upload
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
-from tenants.registrations import barred, lists
+from tenants.registrations import lists
 from tenants.registrations.investors import matching
-from tenants.registrations.models import BarredPerson, Investor, Registration
-from tenants.registrations.register import barred_persons
+from tenants.registrations.models import Investor, Registration
 from tenants.rules.refusal import Refused
 from webapp.access import found, needs
-from webapp.forms import Choice, Form, Text, Upload, act, explain
+from webapp.explanations import explain
+from webapp.forms import Form, act
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, staff
-
-SHOWN_ROWS = 200
-
-
-class BarForm(Form):
-    name = Text(_l("Full name"))
-    identity_number = Text(
-        _l("Identity, passport or enterprise number"), _l("Without one, the desk is warned by name."), required=False
-    )
-    ground = Text(
-        _l("Ground"), _l("For example the seller's officer, an adviser, valuer or auditor, or our own staff.")
-    )
-
-
-class TableForm(Form):
-    file = Upload(_l("Excel or CSV file"))
-    font = Choice(
-        _l("Vietnamese font"),
-        {"": "Unicode", "tcvn3": "TCVN3 (ABC)", "vni": "VNI"},
-        _l("Change this only if the preview is garbled."),
-    )
+from webapp.staff.table_form import SHOWN_ROWS, TableForm, chosen_font
 
 
 class ConfirmImportForm(Form):
     papers_seen = wtforms.BooleanField(_l("I have checked the papers of everyone on the list"))
-
-
-def chosen_font() -> str:
-    return font if (font := request.args.get("font", "")) in LEGACY_FONTS else ""
 
 
 @staff.get("/staff/investors")
@@ -67,32 +42,6 @@ def investor_register(scope: Scope) -> str:
         registrations=scope.session.scalars(theirs.order_by(Registration.id)).all(),
         registering=[auction for auction in auctions if auction.state is State.REGISTRATION],
     )
-
-
-@staff.route(f"{AUCTION}/barred", methods=["GET", "POST"])
-@needs(Permission.BAR)
-def bar(scope: Scope, auction: Auction) -> ResponseReturnValue:
-    form = BarForm()
-
-    def run() -> str:
-        barred.bar(scope, auction, *(form.data[key] for key in ("name", "identity_number", "ground")))
-        return url_for("staff.bar")
-
-    return act(
-        form, run, _("It is recorded."), _("Barred persons"), "staff/barred.html", people=barred_persons(scope, auction)
-    )
-
-
-@staff.post(f"{AUCTION}/barred/<int:barred_id>/remove")
-@needs(Permission.BAR)
-def unbar(scope: Scope, auction: Auction, barred_id: int) -> ResponseReturnValue:
-    person = found(scope, sa.select(BarredPerson).filter_by(auction_id=auction.id, id=barred_id))
-
-    def run() -> str:
-        barred.unbar(scope, auction, person)
-        return url_for("staff.bar")
-
-    return act(Form(), run, _("The record is withdrawn."), _("Remove"))
 
 
 @staff.route(f"{AUCTION}/investors/import", methods=["GET", "POST"])

@@ -23,7 +23,9 @@ from tenants.rules.reading import read_amount
 from tenants.rules.refusal import Refused
 from webapp import labels
 from webapp.access import needs
-from webapp.forms import Form, Text, attempt, explain, extended, new_submission
+from webapp.explanations import explain
+from webapp.fields import Text
+from webapp.forms import Form, attempt, extended, new_submission
 from webapp.presentation import term
 from webapp.staff import AUCTION, staff
 from webapp.staff.reading_form import read_reading, reading_fields

@@ -1,3 +1,5 @@
+"""Logging in and out, and choosing a password."""
+
 import wtforms
 from flask import abort, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
@@ -12,29 +14,12 @@ from tenants.notices.links import use_link
 from tenants.notices.models import Letter
 from webapp.access import home_of, local_path, public, start_session
 from webapp.extensions import current_settings
-from webapp.forms import Form, Text, act, extended
+from webapp.fields import Text
+from webapp.forms import Form, act, extended
 from webapp.languages import current_language
+from webapp.login_form import LoginForm
 from webapp.rate_limits import limit_emails, limit_guessing
 from webapp.staff import staff
-
-
-class LoginForm(Form):
-    email = Text(_l("Email"), render_kw={"autocomplete": "username", "inputmode": "email"})
-    password = wtforms.PasswordField(_l("Password"), render_kw={"autocomplete": "current-password"})
-    code = Text(
-        _l("Authenticator or recovery code"),
-        _l("Only if you have set up two-step login."),
-        required=False,
-        most=40,
-        render_kw={"autocomplete": "one-time-code"},
-    )
-
-    @property
-    def credentials(self) -> tuple[str, str, str]:
-        return self.data["email"], self.data["password"] or "", self.data["code"]
-
-    def refuse(self) -> None:
-        self.form_errors.append(_("The email, the password or the code is wrong."))
 
 
 class PasswordForm(Form):

@@ -19,7 +19,8 @@ from tenants.firms.staff import password_matches
 from tenants.rules.refusal import Refused
 from webapp.access import found, needs, start_session
 from webapp.extensions import current_settings
-from webapp.forms import Form, Text, attempt
+from webapp.fields import Text
+from webapp.forms import Form, attempt
 from webapp.rate_limits import limiter
 from webapp.staff import staff
 

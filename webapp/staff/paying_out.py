@@ -1,4 +1,4 @@
-"""Batches of refunds and remittances, refund accounts, and the reconciliation."""
+"""Batches of refunds and remittances, and what became of each transfer."""
 
 import io
 import re
@@ -14,21 +14,20 @@ from sqlalchemy.orm import selectinload
 
 from tenants.auctions.models import Auction
 from tenants.auctions.states import lock
-from tenants.banking.reconciliation import archive, reconcile
 from tenants.documents.issue import queue_instruction
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
-from tenants.payouts import batches, outcomes, refund_accounts
+from tenants.payouts import batches, outcomes
 from tenants.payouts.gather import batches_of, payouts_of
-from tenants.payouts.models import AccountChange, Batch, Fate, Payout, Purpose, Stage
-from tenants.registrations.models import Registration
+from tenants.payouts.models import Batch, Fate, Payout, Purpose, Stage
 from tenants.rules.notation import number
 from tenants.rules.refusal import Refused
 from webapp.access import found, needs
-from webapp.forms import Choice, Form, Instant, ReasonForm, Text, act, extended
+from webapp.fields import Choice, Instant, Text
+from webapp.forms import Form, ReasonForm, act, extended
 from webapp.presentation import paginate
-from webapp.staff import AUCTION, INVESTOR, staff
-from webapp.staff.registration_desk import investor_url
+from webapp.staff import AUCTION, staff
+from webapp.staff.refund_accounts import AccountForm
 
 BATCH = f"{AUCTION}/batches/<int:batch_id>"
 PAYOUT = f"{AUCTION}/payouts/<int:payout_id>"
@@ -50,11 +49,6 @@ class SeenForm(Form):
 class PaidForm(Form):
     paid_at = Instant(_l("When the bank paid it"))
     note = Text(_l("Bank reference or note"), required=False)
-
-
-class AccountForm(Form):
-    bank = Text(_l("Bank"))
-    account = Text(_l("Account number"), most=40)
 
 
 def _batch(scope: Scope, auction: Auction, batch_id: int) -> Batch:
@@ -205,63 +199,3 @@ def readdress_payout(scope: Scope, auction: Auction, payout_id: int) -> Response
         return _batch_url(payout.batch_id)
 
     return act(form, run, _("The details are saved."), _("Change the account"))
-
-
-@staff.route(f"{INVESTOR}/account", methods=["GET", "POST"])
-@needs(Permission.KEEP_RECORDS)
-def propose_account(scope: Scope, registration: Registration) -> ResponseReturnValue:
-    form = extended(AccountForm, {"request": Text(_("The investor's written request"), _("Its number or date."))})
-
-    def run() -> str:
-        refund_accounts.propose_account(
-            scope, registration, *(form.data[key] for key in ("bank", "account", "request"))
-        )
-        return investor_url(registration)
-
-    return act(
-        form, run, _("The change is waiting for a second person."), _("Change the account"), registration=registration
-    )
-
-
-@staff.route(f"{AUCTION}/accounts/<int:change_id>", methods=["GET", "POST"])
-@needs(Permission.APPROVE_MONEY)
-def decide_account(scope: Scope, auction: Auction, change_id: int) -> ResponseReturnValue:
-    change = found(scope, refund_accounts.account_changes(auction).where(AccountChange.id == change_id))
-    form = extended(Form, {"decision": Choice(_("Decision"), {"approve": _("Approve"), "reject": _("Reject")})})
-
-    def run() -> str:
-        refund_accounts.decide_account(scope, auction, change_id, form.data["decision"] == "approve")
-        return url_for("staff.money")
-
-    registration = change.registration
-    consequences = [
-        f"{registration.refund_account or '–'} → {change.account}, {change.bank} ({change.request})",
-        _("Check the request with the investor. Once it is approved, they are told."),
-    ]
-    return act(
-        form,
-        run,
-        _("The decision is recorded."),
-        _("Change the account"),
-        registration=registration,
-        consequences=consequences,
-    )
-
-
-@staff.get(f"{AUCTION}/reconciliation")
-@needs(Permission.VIEW)
-def reconciliation(scope: Scope, auction: Auction) -> str:
-    return render_template("staff/reconciliation.html", found=reconcile(scope, auction))
-
-
-@staff.route(f"{AUCTION}/archive", methods=["GET", "POST"])
-@needs(Permission.HANDLE_MONEY)
-def archive_auction(scope: Scope, auction: Auction) -> ResponseReturnValue:
-    form = extended(Form, {"explanation": Text(_("How money that is on no statement was checked"), required=False)})
-
-    def run() -> str:
-        archive(scope, auction, form.data["explanation"])
-        return url_for("staff.reconciliation")
-
-    title = _("Archive the auction")
-    return act(form, run, _("The auction is archived."), title, button=title)

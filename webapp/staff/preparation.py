@@ -27,7 +27,8 @@ from tenants.firms.preferences import BANK_ACCOUNTS
 from tenants.firms.scope import Scope
 from tenants.rules.notation import fold
 from webapp.access import needs
-from webapp.forms import Choice, Day, Form, Text, act
+from webapp.fields import Choice, Day, Text
+from webapp.forms import Form, act
 from webapp.staff import AUCTION, staff
 from webapp.staff.terms_form import SECTIONS, read_terms, terms_form
 

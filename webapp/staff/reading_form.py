@@ -8,7 +8,8 @@ from tenants.auctions.models import Auction
 from tenants.ballots.keying import Reading
 from tenants.rules.book import Level
 from tenants.rules.vocabulary import PAPER_DEFECTS, Reason
-from webapp.forms import Amount, Choice, Form, Text
+from webapp.fields import Amount, Choice, Text
+from webapp.forms import Form
 from webapp.presentation import term
 
 

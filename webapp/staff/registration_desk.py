@@ -1,7 +1,7 @@
 """Registering investors, and each investor's page."""
 
 import sqlalchemy as sa
-from flask import render_template, request, url_for
+from flask import render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
@@ -18,17 +18,18 @@ from tenants.money.models import LedgerEntry
 from tenants.money.receipts import RETURNS
 from tenants.notices.models import Notice
 from tenants.registrations import register
-from tenants.registrations.investors import matching
 from tenants.registrations.models import Attachment, Investor, Registration
-from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused
 from tenants.rules.vocabulary import EXCLUSIONS, Reason
 from tenants.settlement.positions import position_of, positions
 from webapp.access import found, needs
 from webapp.application_form import DetailsForm, RegisterForm, from_scan, limits_hint, on_file
-from webapp.forms import Amount, Choice, Form, Text, Upload, act, explain
+from webapp.explanations import explain
+from webapp.fields import Amount, Choice, Text, Upload
+from webapp.forms import Form, act
 from webapp.presentation import download, paginate, term
 from webapp.staff import AUCTION, INVESTOR, staff
+from webapp.staff.finding_investors import investor_url, searched
 
 
 class ScanForm(Form):
@@ -50,22 +51,6 @@ class AmendForm(Form):
 class ExcludeForm(Form):
     reason = Choice(_l("Standing"), {})
     note = Text(_l("Ground"), _l("The written request, or what was found."))
-
-
-def investor_url(registration: Registration) -> str:
-    return url_for("staff.investor", code=registration.number)
-
-
-def searched(query: sa.Select[Registration]) -> sa.Select[Registration]:
-    """Narrows a list to the `q` of the address: a code, or part of a name or number, without accents."""
-    wanted = fold(request.args.get("q", ""))
-    if not wanted:
-        return query
-    if wanted.isascii() and wanted.isdigit() and len(wanted) < 7:
-        return query.where(Registration.number == int(wanted))
-    # One pass over the register, rather than a look-up for each registration.
-    matches = sa.func.array(sa.select(Investor.id).where(matching(wanted)).correlate(None).scalar_subquery())
-    return query.where(Registration.investor_id == sa.any_(matches))
 
 
 @staff.get(f"{AUCTION}/investors")

@@ -21,7 +21,8 @@ from tenants.rules.book import Bid
 from tenants.rules.notation import instant, number
 from tenants.rules.timetable import Milestone
 from webapp.access import needs
-from webapp.forms import Form, ReasonForm, Text, act
+from webapp.fields import Text
+from webapp.forms import Form, ReasonForm, act
 from webapp.presentation import paginate
 from webapp.staff import AUCTION, staff
 from webapp.staff.demand_chart import draw

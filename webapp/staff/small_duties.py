@@ -16,10 +16,11 @@ from tenants.money.totals import reconcile_registrations, registration_totals
 from tenants.rules.refusal import Refused
 from webapp import labels
 from webapp.access import found, member_of, needs
-from webapp.forms import Amount, Day, Form, Text, Upload, act, extended
+from webapp.fields import Amount, Day, Text, Upload
+from webapp.forms import Form, act, extended
 from webapp.presentation import download
 from webapp.staff import AUCTION, staff
-from webapp.staff.committee_room import poll_fields, read_poll
+from webapp.staff.poll_form import poll_fields, read_poll
 
 
 class DutyForm(Form):

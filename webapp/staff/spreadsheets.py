@@ -32,9 +32,10 @@ from tenants.rules.book import Bid
 from tenants.settlement.positions import all_positions
 from webapp import labels
 from webapp.access import needs
+from webapp.labels.bank import FATES
+from webapp.labels.history import EVENTS
 from webapp.presentation import event_details, term
 from webapp.staff import AUCTION, staff
-from webapp.staff.bank_labels import FATES
 from webapp.staff.checklist import Checklist
 from webapp.staff.committee_room import may_read_matters
 
@@ -185,7 +186,7 @@ def _history(scope: Scope, auction: Auction) -> Rows:
     for e in stream(
         scope.session, sa.select(AuditEvent).filter_by(auction_id=auction.id).order_by(AuditEvent.sequence)
     ):
-        yield e.at, e.actor.name if e.actor else _("Automatic"), labels.EVENTS[e.event], event_details(e)
+        yield e.at, e.actor.name if e.actor else _("Automatic"), EVENTS[e.event], event_details(e)
 
 
 def _matters(scope: Scope, auction: Auction) -> Rows:

@@ -15,7 +15,8 @@ from tenants.firms.scope import Scope
 from tenants.firms.staff import list_staff
 from webapp import labels
 from webapp.access import found, needs
-from webapp.forms import Form, Text, Ticks, act, attempt
+from webapp.fields import Text, Ticks
+from webapp.forms import Form, act, attempt
 from webapp.staff import staff
 
 SCOPES = {

@@ -10,16 +10,17 @@ from tenants.auctions.terms import Particulars, Procedure, Terms, Topic
 from tenants.registrations.investors import checked_email
 from tenants.rules.rulebook import Rulebook
 from tenants.rules.timetable import MAY_BE_MARKED_BEFORE, Milestone, Periods, Timetable
-from webapp import labels
-from webapp.forms import Amount, Choice, Form, Instant, Text, extended
+from webapp.fields import Amount, Choice, Instant, Text
+from webapp.forms import Form, extended
+from webapp.labels.terms import MILESTONES, PARTICULARS, PERIODS, PROCEDURE, RULEBOOK, TERM_CHOICES, TERMS
 
 SECTIONS = (
-    (_l("The sale"), list(labels.PARTICULARS)),
-    (_l("Rulebook"), list(labels.RULEBOOK)),
+    (_l("The sale"), list(PARTICULARS)),
+    (_l("Rulebook"), list(RULEBOOK)),
     (_l("Timetable"), list(Milestone)),
-    (_l("Procedure"), list(labels.PROCEDURE)),
+    (_l("Procedure"), list(PROCEDURE)),
     (_l("Deadlines that leave out their own instant"), [f"before_{m}" for m in MAY_BE_MARKED_BEFORE]),
-    (_l("Periods in the regulation"), list(labels.PERIODS)),
+    (_l("Periods in the regulation"), list(PERIODS)),
     (_l("Article numbers, as letters cite them"), [f"article_{topic}" for topic in Topic]),
 )
 _HINTS = {
@@ -35,16 +36,16 @@ _HINTS = {
 
 
 def _field(key: str, value: object) -> Any:
-    label, hint = labels.TERMS[key], _HINTS.get(key, "")
-    if key in labels.TERM_CHOICES:
-        return Choice(label, labels.TERM_CHOICES[key])
+    label, hint = TERMS[key], _HINTS.get(key, "")
+    if key in TERM_CHOICES:
+        return Choice(label, TERM_CHOICES[key])
     if isinstance(value, bool):
         return wtforms.BooleanField(label)
     if isinstance(value, str):
         return Text(
             label, hint, required=key in ("issuer", "seller"), most=3000 if key in ("legal_bases", "agenda") else 300
         )
-    if key in labels.MILESTONES:
+    if key in MILESTONES:
         return Instant(label)
     return Amount(label, hint, required=key not in ("foreign_cap", "max_shares"))
 
@@ -62,13 +63,13 @@ def read_terms(form: Form, earlier: Terms) -> Terms:
     data |= {key: checked_email(data[key], key) for key in ("seller_email", "issuer_email")}
     return replace(
         earlier,
-        particulars=Particulars(**{key: data[key] for key in labels.PARTICULARS}),
-        procedure=Procedure(**{key: data[key] for key in labels.PROCEDURE}),
-        rulebook=Rulebook.read({key: data[key] for key in labels.RULEBOOK if data[key] is not None}),
+        particulars=Particulars(**{key: data[key] for key in PARTICULARS}),
+        procedure=Procedure(**{key: data[key] for key in PROCEDURE}),
+        rulebook=Rulebook.read({key: data[key] for key in RULEBOOK if data[key] is not None}),
         timetable=Timetable(
             {milestone: data[milestone] for milestone in Milestone},
             frozenset(milestone for milestone in MAY_BE_MARKED_BEFORE if data[f"before_{milestone}"]),
         ),
-        periods=Periods(**{key: data[key] for key in labels.PERIODS}),
+        periods=Periods(**{key: data[key] for key in PERIODS}),
         articles={topic: data[f"article_{topic}"] for topic in Topic},
     )

@@ -2,7 +2,6 @@ import csv
 import io
 import unicodedata
 import zipfile
-from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -12,8 +11,8 @@ from tenants.files.limits import BadFile
 from tenants.files.sheets import read_bytes
 from tenants.rules.book import Entry
 from tenants.rules.vocabulary import Reason
+from tests.support.tables import CASES, windows_1258, workbook
 
-CASES = Path(__file__).parents[2] / "cases"
 RULEBOOK = read_rulebook((CASES / "ivs.toml").read_bytes())
 CLEAN = (CASES / "ivs.csv").read_text(encoding="utf-8")
 ROWS = list(csv.reader(io.StringIO(CLEAN)))
@@ -22,27 +21,6 @@ HEADER = "investor,name,registered,deposit,price,quantity\n"
 
 def entries(data):
     return read_book(data if isinstance(data, bytes) else data.encode(), RULEBOOK).entries
-
-
-def workbook(*sheets):
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file) as book:
-        for rows in sheets:
-            sheet = book.add_worksheet()
-            for index, row in enumerate(rows):
-                sheet.write_row(index + 2, 1, row)
-    return file.getvalue()
-
-
-def windows_1258(text):
-    """This code page keeps the tone as a separate mark after the vowel."""
-    tones = "\u0300\u0301\u0303\u0309\u0323"
-    letters = (unicodedata.normalize("NFD", letter) for letter in text)
-    return "".join(
-        unicodedata.normalize("NFC", "".join(c for c in parts if c not in tones))
-        + "".join(c for c in parts if c in tones)
-        for parts in letters
-    ).encode("cp1258")
 
 
 def as_an_office_keeps_it():

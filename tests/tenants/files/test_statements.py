@@ -9,7 +9,7 @@ import pytest
 from tenants.files.limits import BadFile
 from tenants.files.sheets import read_sheets
 from tenants.files.statements import read_statement
-from tests.tenants.files.test_bid_book import CASES, windows_1258, workbook
+from tests.support.tables import CASES, windows_1258, workbook
 
 SAMPLES = CASES.with_name("statements")
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text("utf-8"))

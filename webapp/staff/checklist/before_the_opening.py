@@ -12,7 +12,7 @@ from tenants.ballots.key_holders import key_of
 from tenants.portal.applications import awaiting_review
 from tenants.rules.notation import number
 from tenants.rules.timetable import Milestone
-from webapp.forms import explain
+from webapp.explanations import explain
 from webapp.staff.checklist.facts import Facts, Step
 
 M, S = Milestone, State

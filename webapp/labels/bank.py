@@ -5,7 +5,6 @@ from flask_babel import lazy_gettext as _l
 from tenants.files.statement_labels import Role
 from tenants.money.bank_lines import Doubt
 from tenants.payouts.models import Fate, Purpose, Stage
-from webapp.staff import staff
 
 DOUBTS = {
     Doubt.NO_CODE: _l("The memo has no known code"),
@@ -36,8 +35,3 @@ ROLES = {
 PURPOSES = {Purpose.REFUNDS: _l("Refunds"), Purpose.REMITTANCE: _l("Remittance to the seller")}
 STAGES = {Stage.GATHERING: _l("To prepare"), Stage.PREPARED: _l("To approve"), Stage.APPROVED: _l("Approved")}
 FATES = {Fate.LISTED: _l("Listed"), Fate.ORDERED: _l("Ordered"), Fate.PAID: _l("Paid"), Fate.BOUNCED: _l("Came back")}
-
-
-@staff.context_processor
-def _for_templates() -> dict[str, object]:
-    return {"doubts": DOUBTS, "purposes": PURPOSES, "stages": STAGES, "fates": FATES}
