@@ -50,7 +50,7 @@ def main():
         if key in LIMITS:
             print(f"{key:26}{value:8}   at most {LIMITS[key]}{'   MISSED' * (value > LIMITS[key])}")
         else:
-            print(f"\n{key}", *(f"  {name:32}{figure}" for name, figure in value.items()), sep="\n")
+            print(f"\n{key}", *(f"  {name:40}{figure}" for name, figure in value.items()), sep="\n")
     return None
 
 

@@ -18,8 +18,9 @@ ROUNDS, ROUND_SECONDS, VISITS = 7, 2, 7
 STAFF_PAGES = {
     "overview": "",
     "investors": "/investors",
-    "search": "/investors?q=mau+177",
-    "broad search": "/investors?q=nguyen",
+    "search for one": "/investors?q=000000037",
+    "search for a seventh": "/investors?q=nguyen",
+    "search for all": "/investors?q=mau",
     "ballots": "/ballots",
     "counting": "/counting",
     "result": "/result",

@@ -14,6 +14,7 @@ from tenants.money.entrants import entrants, roll
 from tenants.money.refunds import unpaid_refunds
 from tenants.registrations.register import amend_registration, exclude
 from tenants.rules.eligibility import why_ineligible
+from tenants.rules.notation import fold
 from tenants.rules.vocabulary import Reason
 from tests.support.crowd import Crowd
 from tests.support.desk import SECOND, M
@@ -27,7 +28,7 @@ QUERIES = {
     "/ivs/staff/": 21,
     AUCTION: 19,
     f"{AUCTION}/investors": 14,
-    f"{AUCTION}/investors?q=mau": 14,
+    f"{AUCTION}/investors?q=mau": 15,
     f"{AUCTION}/investors/1": 18,
     f"{AUCTION}/ballots": 6,
     f"{AUCTION}/counting": 10,
@@ -72,6 +73,18 @@ def test_a_page_takes_the_same_queries_however_many_investors_there_are(app, eng
     assert {path: queries_of(clerk.client.get, path) for path in QUERIES} == QUERIES
     stranger = Visitor(app).client
     assert min(queries_of(stranger.get, "/ivs/auctions/trial") for _ in range(5)) == 2
+
+
+def test_a_search_pages_through_its_matches_in_order_whether_they_are_few_or_many(app, engine, database):
+    crowd = Crowd(engine, database.owner_url, 700)
+    crowd.announce()
+    crowd.enrol()
+    clerk = Visitor(app, crowd.staff["clerk"])
+    for words in ("Nguyễn", "Mẫu", "n", "không ai"):
+        wanted = fold(words).split()
+        names = [one.name for one in crowd.bidders if all(word in fold(one.name + one.email) for word in wanted)]
+        links = clerk.page(f"{AUCTION}/investors?q={words}&page=2").select("tbody td:first-child a")
+        assert [link.text.partition(" · ")[2] for link in links] == names[50:100]
 
 
 def test_the_kept_public_page_follows_each_change_and_deadline_and_is_nobody_elses(app, desk):

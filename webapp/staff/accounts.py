@@ -68,7 +68,7 @@ class DeclineForm(Form):
 def money(scope: Scope, auction: Auction) -> str:
     unpaid = sa.func.count().filter(Payout.fate == Fate.ORDERED)
     sums = sa.select(Batch, sa.func.count(), sa.func.sum(Payout.amount), unpaid).join(Payout)
-    page = paginate(scope, searched(of_auction(auction)))
+    page = paginate(scope, searched(scope, of_auction(auction)))
     return render_template(
         "staff/money.html",
         total=total_balance(scope, auction, running_tally),

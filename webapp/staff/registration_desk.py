@@ -56,7 +56,7 @@ class ExcludeForm(Form):
 @staff.get(f"{AUCTION}/investors")
 @needs(Permission.VIEW)
 def investors(scope: Scope, auction: Auction) -> str:
-    page = paginate(scope, searched(register.of_auction(auction)))
+    page = paginate(scope, searched(scope, register.of_auction(auction)))
     ballots = live_ballots(auction).where(Ballot.registration_id.in_([registration.id for registration in page.items]))
     return render_template(
         "staff/investors.html",
