@@ -1,6 +1,5 @@
 import itertools
 import os
-import shutil
 from contextlib import contextmanager
 
 import psycopg
@@ -11,6 +10,7 @@ from playwright.sync_api import sync_playwright
 from tenants.database.connection import connect, database_url
 from tenants.migrations.upgrade import confined_url, upgrade
 from tenants.settings import Settings
+from tests.support.browser import find_chromium
 from tests.support.demo import run_demo
 from tests.support.desk import SECRET_KEY, Database, Desk
 from tests.support.smtp import Server
@@ -121,9 +121,7 @@ def stack(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def browser():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    mac = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
-    path = next(filter(None, map(shutil.which, (*names, mac))), None)
+    path = find_chromium()
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed: skipping the browser tests")
     with sync_playwright() as playwright:

@@ -16,8 +16,8 @@ from werkzeug.routing import BaseConverter, IntegerConverter
 
 from tenants import logs
 from tenants.auctions.prepare import find_auction
-from tenants.firms.models import User
-from tenants.firms.permissions import Permission
+from tenants.firms.models import Role, User
+from tenants.firms.permissions import GRANTS, Permission
 from tenants.firms.preferences import preferences
 from tenants.firms.scope import Actor, Scope, find_and_confine
 from tenants.registrations.register import find_registration
@@ -146,6 +146,11 @@ def may_open(endpoint: str) -> bool:
     """Lets a page hide the links that its reader could not follow."""
     permission = current_app.view_functions[endpoint].permission  # type: ignore[union-attr]
     return permission is None or ("scope" in g and g.scope.can(permission))
+
+
+def who_may_open(endpoint: str) -> list[Role]:
+    permission = current_app.view_functions[endpoint].permission  # type: ignore[union-attr]
+    return [role for role, granted in GRANTS.items() if permission in granted]
 
 
 def local_path(target: str | None) -> str | None:

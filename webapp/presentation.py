@@ -19,7 +19,7 @@ from tenants.rules import notation, vocabulary
 from tenants.rules.refusal import Refused
 from tenants.rules.timetable import INTERNAL, Milestone, Timetable
 from webapp import labels
-from webapp.access import home_of, may_open
+from webapp.access import home_of, may_open, who_may_open
 from webapp.explanations import explain
 from webapp.forms import new_submission
 from webapp.labels import bank, history, terms
@@ -49,6 +49,7 @@ def install(app: Flask) -> None:
         history_labels=history,
         term_labels=terms,
         may_open=may_open,
+        whose_step=whose_step,
         home_of=home_of,
         logo_id=lambda: letterhead(g.scope).logo_id if "scope" in g else None,
         current_language=current_language,
@@ -61,6 +62,11 @@ def install(app: Flask) -> None:
 
 def term(value: str) -> str:
     return vocabulary.label(value, current_language())
+
+
+def whose_step(endpoint: str) -> str:
+    roles = who_may_open(endpoint)
+    return _("any staff but the auditor") if len(roles) > 3 else ", ".join(str(labels.ROLES[role]) for role in roles)
 
 
 def deadline(timetable: Timetable, milestone: Milestone) -> str:

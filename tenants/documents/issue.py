@@ -111,7 +111,7 @@ def file_document(scope: Scope, document: Document, pdf: bytes) -> None:
         Event.DOCUMENT_ISSUED,
         document.auction_id,
         template=document.template,
-        count=document.number,
+        document=document.number,
         fingerprint=fingerprint(pdf),
     )
 

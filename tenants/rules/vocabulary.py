@@ -47,7 +47,7 @@ LANGUAGES = ("vi", "en")
 
 _LABELS: dict[str, tuple[str, str]] = {
     Status.INELIGIBLE: ("Không đủ điều kiện", "Ineligible"),
-    Status.RETURNED: ("Được hoàn cọc", "Deposit returned"),
+    Status.RETURNED: ("Được hoàn trả tiền đặt cọc", "Deposit returned"),
     Status.EXCUSED: ("Bất khả kháng", "Excused for force majeure"),
     Status.INVALID: ("Phiếu không hợp lệ", "Invalid ballot"),
     Status.VALID: ("Phiếu hợp lệ", "Valid ballot"),

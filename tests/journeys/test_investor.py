@@ -7,6 +7,7 @@ from pathlib import Path
 import psycopg
 import redis
 
+from tests.support.accessibility import PHONE, serious_faults
 from tests.support.browser import PAPERS, at_browser
 from tests.support.online import announce_online, bid, open_with
 from webapp.demo.formalities import SCAN
@@ -38,12 +39,12 @@ def enter(phone, stack):
 
 def test_from_application_to_refund(browser, stack, desk, staff):
     shares = announce_online(desk)
-    with at_browser(browser, stack, "ivs", viewport={"width": 360, "height": 740}, is_mobile=True) as phone:
+    with at_browser(browser, stack, "ivs", viewport=PHONE, is_mobile=True) as phone:
 
         def shows(text):
             phone.page.reload()
             phone.sees(text)
-            assert phone.page.evaluate("document.documentElement.scrollWidth") <= 360
+            assert serious_faults(phone.page) == []
 
         phone.page.goto(f"{stack.url}/ivs/auctions/{desk.slug}?shares=700")
         shows("The deposit is 700")

@@ -61,7 +61,7 @@ def test_from_statement_to_remittance(browser, stack):
         staff.click("Reconcile and archive")
         staff.sees("Every đồng is accounted for")
         staff.click("Archive the auction")
-        staff.submit({"How money that is on no statement was checked": "Tiền cọc đã đối chiếu khi khóa sổ"})
+        staff.submit({"How money that is on no statement was checked": "Tiền đặt cọc đã đối chiếu khi khóa sổ"})
     assert "200.000 đồng" in stack.wait_for_mail(f"3@{desk.slug}.example", "Đã hoàn trả")
     assert "11.600.000 đồng" in stack.wait_for_mail(f"seller@{desk.slug}.example", "Đã chuyển tiền")
     engine.dispose()

@@ -14,7 +14,9 @@ def test_the_tour_leads_from_a_draft_to_an_unpaid_winners_forfeiture(browser, st
             expect(page.locator(".tour-bar")).to_contain_text(f"Step {number} of 12")
             page.click("#tour-next")
             page.wait_for_load_state()
+            assert serious_faults(page) == []
 
+        assert serious_faults(page) == []
         visitor.click("Start the tour")
         assert serious_faults(page) == []
         page.check("#cap_confirmed")

@@ -1,6 +1,8 @@
 """A member of staff at a real browser, reading the English interface."""
 
 import io
+import os
+import shutil
 from contextlib import contextmanager
 
 from playwright.sync_api import expect
@@ -18,6 +20,12 @@ PAPERS = dict.fromkeys(
     ),
     True,
 )
+
+
+def find_chromium():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    mac = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+    return next(filter(None, map(shutil.which, (*names, mac))), None)
 
 
 class Staff:

@@ -167,4 +167,4 @@ def test_the_books_always_balance_and_agree_with_a_fresh_calculation(app, engine
     # A correction may leave someone refunded or paid too much. Nothing else may be left.
     assert all("recovered" in str(obstacle) or "too much" in str(obstacle) for obstacle in found.obstacles)
     if not found.obstacles:
-        desk.do("accountant", archive, "Tiền cọc nhập tay")
+        desk.do("accountant", archive, "Tiền đặt cọc nhập tay")

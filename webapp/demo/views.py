@@ -23,7 +23,7 @@ from tenants.rules.timetable import Milestone
 from tenants.settlement.positions import all_positions
 from webapp.access import local_path, needs, public
 from webapp.demo import bank
-from webapp.demo.firms import PASSWORD, STAFF, staff_email
+from webapp.demo.firms import OPERATOR, PASSWORD, STAFF, staff_email
 from webapp.extensions import current_settings
 from webapp.forms import Form, act
 
@@ -35,7 +35,7 @@ SHOWN_MESSAGES = 100
 def _demo_logins() -> dict[str, object]:
     firm = g.get("firm")
     logins = [(staff_email(firm.slug, login), role, name) for login, (role, name) in STAFF.items()] if firm else []
-    return {"is_demo": True, "demo_logins": logins, "demo_password": PASSWORD}
+    return {"is_demo": True, "demo_logins": logins, "demo_password": PASSWORD, "demo_operator": OPERATOR}
 
 
 def next_deadline(scope: Scope, auctions: list[Auction]) -> datetime | None:

@@ -99,6 +99,7 @@ EVENT_DETAILS = {
     "ballot": _l("Ballot"),
     "shares": _l("Shares"),
     "amount": _l("Amount (đồng)"),
+    "document": _l("Number"),
     "count": _l("Count"),
     "version": _l("Version"),
     "article": _l("Article"),

@@ -8,6 +8,7 @@ from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
 
 from tenants.auctions.models import Auction
+from tenants.banking.lines import account_of
 from tenants.banking.queue import reverse_receipt
 from tenants.banking.reconciliation import require_receipts_booked
 from tenants.firms.permissions import Permission
@@ -72,6 +73,7 @@ def money(scope: Scope, auction: Auction) -> str:
     return render_template(
         "staff/money.html",
         total=total_balance(scope, auction, running_tally),
+        account=account_of(auction),
         page=page,
         positions=positions(scope, auction, page.items),
         batches=scope.session.execute(
@@ -146,7 +148,15 @@ def reverse_entry(scope: Scope, registration: Registration, entry_id: int) -> Re
         amount=number(entry.amount),
     )
     title = _("Reverse an entry")
-    return act(form, run, _("The entry is reversed."), title, registration=registration, consequences=[consequence])
+    return act(
+        form,
+        run,
+        _("The entry is reversed."),
+        title,
+        button=title,
+        registration=registration,
+        consequences=[consequence],
+    )
 
 
 @staff.route(f"{AUCTION}/money/deposits-complete", methods=["GET", "POST"])

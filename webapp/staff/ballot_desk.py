@@ -97,6 +97,7 @@ def unlog_envelope(scope: Scope, auction: Auction, number: int) -> ResponseRetur
         run,
         _("The envelope is taken off the log."),
         _("Take an envelope off the log"),
+        button=_("Confirm"),
         registration=ballot.registration,
         consequences=[_("Unless it is logged again, the investor has handed in no ballot and forfeits the deposit.")],
     )
@@ -117,6 +118,7 @@ def replace_ballot(scope: Scope, auction: Auction, number: int) -> ResponseRetur
         run,
         _("The ballot is issued."),
         _("Replace the ballot"),
+        button=_("Issue a ballot"),
         registration=ballot.registration,
         consequences=[_("Ballot %(number)s becomes void, even if it turns up.", number=number)],
     )

@@ -45,7 +45,7 @@ def upload_statement(scope: Scope) -> ResponseReturnValue:
         number: f"{number} · {auctions[0].terms.particulars.bank} · {auctions[0].terms.particulars.account_holder}"
         for number, auctions in auctions_by_account(scope).items()
     }
-    form = extended(TableForm, {"account": Choice(_("Account"), accounts)})
+    form = extended(TableForm, {"account": Choice(_("Account"), accounts, default=request.args.get("account"))})
 
     def run() -> str:
         name, content = form.file.required_file()

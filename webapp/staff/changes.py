@@ -16,6 +16,7 @@ from webapp.forms import ReasonForm, VersionForm, act
 from webapp.staff import AUCTION, staff
 from webapp.staff.terms_form import SECTIONS, read_terms, terms_form
 
+PROPOSE = _l("Send for approval")
 PROPOSED = _l("The proposal is waiting for a committee member's approval.")
 
 
@@ -36,7 +37,15 @@ def amend(scope: Scope, auction: Auction) -> ResponseReturnValue:
         amendments.propose_amendment(scope, auction, read_terms(form, auction.terms), form.data["reason"])
         return url_for("staff.auction_page")
 
-    return act(form, propose, str(PROPOSED), _("Propose an amendment"), "staff/terms_form.html", sections=SECTIONS)
+    return act(
+        form,
+        propose,
+        str(PROPOSED),
+        _("Propose an amendment"),
+        "staff/terms_form.html",
+        button=PROPOSE,
+        sections=SECTIONS,
+    )
 
 
 @staff.route(f"{AUCTION}/postpone", methods=["GET", "POST"])
@@ -49,7 +58,7 @@ def postpone(scope: Scope, auction: Auction) -> ResponseReturnValue:
         return url_for("staff.auction_page")
 
     consequences = [_("Every deadline moves with the auction. Registration opens again if its new close lies ahead.")]
-    return act(form, propose, str(PROPOSED), _("Postpone the auction"), consequences=consequences)
+    return act(form, propose, str(PROPOSED), _("Postpone the auction"), button=PROPOSE, consequences=consequences)
 
 
 @staff.route(f"{AUCTION}/cancel", methods=["GET", "POST"])
@@ -62,7 +71,7 @@ def cancel(scope: Scope, auction: Auction) -> ResponseReturnValue:
         return url_for("staff.auction_page")
 
     consequences = [_("The auction is cancelled for good, and every deposit is refunded.")]
-    return act(form, propose, str(PROPOSED), _("Cancel the auction"), consequences=consequences)
+    return act(form, propose, str(PROPOSED), _("Cancel the auction"), button=PROPOSE, consequences=consequences)
 
 
 @staff.route(f"{AUCTION}/terms/decide", methods=["GET", "POST"])

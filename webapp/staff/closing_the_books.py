@@ -29,5 +29,6 @@ def archive_auction(scope: Scope, auction: Auction) -> ResponseReturnValue:
         archive(scope, auction, form.data["explanation"])
         return url_for("staff.reconciliation")
 
+    consequences = [_("It moves to the archived list. Any later entry in its ledger brings it back.")]
     title = _("Archive the auction")
-    return act(form, run, _("The auction is archived."), title, button=title)
+    return act(form, run, _("The auction is archived."), title, button=title, consequences=consequences)

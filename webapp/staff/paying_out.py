@@ -169,7 +169,13 @@ def _confirm(
         return _batch_url(batch_id)
 
     return act(
-        form, run, _("It is recorded."), _("Confirm as paid"), consequences=[consequence], back=_batch_url(batch_id)
+        form,
+        run,
+        _("It is recorded."),
+        _("Confirm as paid"),
+        button=_("Confirm"),
+        consequences=[consequence],
+        back=_batch_url(batch_id),
     )
 
 
@@ -183,7 +189,9 @@ def bounce_payout(scope: Scope, auction: Auction, payout_id: int) -> ResponseRet
         return _batch_url(payout.batch_id)
 
     consequences = [_describe(payout), _("The money is owed again, and joins the next batch.")]
-    return act(form, run, _("It is recorded."), _("It failed or came back"), consequences=consequences)
+    return act(
+        form, run, _("It is recorded."), _("It failed or came back"), button=_("Confirm"), consequences=consequences
+    )
 
 
 @staff.route(f"{PAYOUT}/payee", methods=["GET", "POST"])

@@ -95,7 +95,7 @@ def send_result_back(scope: Scope, auction: Auction, version: int) -> ResponseRe
         send_back(scope, auction, version, form.data["objection"])
         return url_for("staff.counting")
 
-    return act(form, run, _("The ballots can be keyed again."), _("Send back to the count"))
+    return act(form, run, _("The ballots can be keyed again."), _("Send back to the count"), button=_("Send it back"))
 
 
 @staff.route(f"{AUCTION}/result/correct", methods=["GET", "POST"])
@@ -111,7 +111,14 @@ def begin_correction(scope: Scope, auction: Auction) -> ResponseReturnValue:
         _("The auction goes back to the count. The published result stands until a second person approves a new one."),
         _("No shortfall is forfeited meanwhile. A new result needs a payment deadline that has not passed."),
     ]
-    return act(form, run, _("The ballots can be keyed again."), _("Correct the result"), consequences=consequences)
+    return act(
+        form,
+        run,
+        _("The ballots can be keyed again."),
+        _("Correct the result"),
+        button=_("Confirm"),
+        consequences=consequences,
+    )
 
 
 @staff.post(f"{AUCTION}/result/keep")

@@ -38,12 +38,26 @@ for (const button of document.querySelectorAll("[data-tick-all]")) {
   });
 }
 
+// A table of more than three columns is too wide for a phone, where each cell then carries its heading.
+function nameCells(root) {
+  for (const table of root.querySelectorAll("table[data-list]")) {
+    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+    if (headings.filter(Boolean).length <= 3) continue;
+    table.classList.add("as-cards");
+    for (const cell of table.tBodies[0].querySelectorAll("td")) {
+      if (headings[cell.cellIndex] && cell.textContent.trim()) cell.dataset.heading = headings[cell.cellIndex];
+    }
+  }
+}
+nameCells(document);
+
 // Keeps a part of the page current, for as long as the server marks it live.
 async function refresh() {
   const live = document.querySelector("[data-live]");
   if (!live) return;
   try {
     const page = new DOMParser().parseFromString(await (await fetch(location.href)).text(), "text/html");
+    nameCells(page);
     const fresh = page.getElementById(live.id);
     if (fresh && fresh.outerHTML !== live.outerHTML) live.replaceWith(fresh);
   } catch {

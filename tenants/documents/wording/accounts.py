@@ -27,13 +27,13 @@ from tenants.rules.timetable import Milestone
 _POSTINGS = {
     Posting.DEPOSIT: "Nộp tiền đặt cọc",
     Posting.PAYMENT: "Nộp tiền mua cổ phần",
-    Posting.DEPOSIT_RETURN: "Tiền cọc không được tính, chuyển sang hoàn trả",
+    Posting.DEPOSIT_RETURN: "Tiền đặt cọc không được tính, chuyển sang hoàn trả",
     Posting.PAYMENT_RETURN: "Tiền nộp không được tính, chuyển sang hoàn trả",
-    Posting.REFUND_CORRECTION: "Giảm hoàn trả do nhập sai tiền cọc",
-    Posting.RESULT_FORFEIT: "Mất cọc theo kết quả đấu giá",
-    Posting.RESULT_REFUND: "Tiền cọc chuyển sang hoàn trả",
+    Posting.REFUND_CORRECTION: "Giảm hoàn trả do nhập sai tiền đặt cọc",
+    Posting.RESULT_FORFEIT: "Tiền đặt cọc không hoàn trả theo kết quả đấu giá",
+    Posting.RESULT_REFUND: "Tiền đặt cọc chuyển sang hoàn trả",
     Posting.COST: "Trả tiền mua cổ phần",
-    Posting.FINAL_FORFEIT: "Mất cọc do không thanh toán",
+    Posting.FINAL_FORFEIT: "Tiền đặt cọc không hoàn trả do không thanh toán",
     Posting.FINAL_REFUND: "Tiền thừa chuyển sang hoàn trả",
     Posting.RECOVERY: "Thu hồi khoản đã hoàn thừa",
     Posting.REFUND_ORDER: "Lập lệnh hoàn trả",
@@ -45,7 +45,7 @@ _OUTSIDE = (Account.BANK, Account.PROCEEDS, Account.FORFEITED)
 def _parts(balance: Balance) -> Block:
     return facts(
         ("1. Tiền mua cổ phần", dong(balance.proceeds)),
-        ("2. Tiền cọc bị mất", dong(balance.forfeited)),
+        ("2. Tiền đặt cọc bị mất", dong(balance.forfeited)),
         ("3. Đã hoàn trả", dong(balance.refund_paid)),
         ("4. Còn phải hoàn trả", dong(balance.refund_owed + balance.refund_ordered)),
         ("5. Đang giữ", dong(balance.held)),
@@ -81,7 +81,7 @@ def reconciliation(paper: Paper) -> list[Block]:
     remitted = [
         heading("III. Thanh toán với Bên bán"),
         facts(
-            ("Tiền bán cổ phần và tiền cọc bị mất", dong(total.proceeds + total.forfeited)),
+            ("Tiền bán cổ phần và tiền đặt cọc bị mất", dong(total.proceeds + total.forfeited)),
             ("Lãi chậm chuyển", dong(total.posted[Posting.INTEREST])),
             ("Đã chuyển", dong(total.posted[Posting.REMITTANCE_PAYMENT])),
             ("Còn phải chuyển", dong(total.seller_owed + total.remittance_ordered)),
@@ -119,7 +119,7 @@ def payment_instruction(paper: Paper) -> list[Block]:
         text(
             f"Đề nghị Quý đơn vị chi từ tài khoản số {about.account_number} tại {about.bank} tổng cộng "
             f"{in_words(sum(p.amount for p in payouts))} theo danh sách dưới đây, ghi đúng nội dung chuyển khoản, "
-            f"rồi gửi lại sao kê. Tiền cọc phải được hoàn trả {paper.by(Milestone.REFUND_DUE)}."
+            f"rồi gửi lại sao kê. Tiền đặt cọc phải được hoàn trả {paper.by(Milestone.REFUND_DUE)}."
         ),
         *table(
             {"TT": 2, "Người nhận": 8, "Tài khoản": 8, "Số tiền (đồng)": 6, "Nội dung chuyển khoản": 9},

@@ -71,7 +71,8 @@ def registration_form(paper: Paper) -> list[Block]:
         text("2. Không thuộc diện bị cấm tham gia và mua cổ phần bằng nguồn tiền hợp pháp."),
         text("3. Tuân thủ pháp luật chứng khoán, kể cả về công bố thông tin và tỷ lệ sở hữu."),
         text(
-            f"4. Chấp nhận toàn bộ Quy chế, kể cả các trường hợp mất cọc tại {paper.article(Topic.VIOLATIONS)}.", True
+            f"4. Chấp nhận toàn bộ Quy chế, kể cả các trường hợp không được nhận lại tiền đặt cọc tại {paper.article(Topic.VIOLATIONS)}.",
+            True,
         ),
         signatures(("Người nhận đơn", SIGN, ""), _INVESTOR),
     ]
@@ -81,7 +82,7 @@ def _how_to_pay(paper: Paper, registration: Registration) -> list[Block]:
     about, code = paper.terms.particulars, registration.payment_code
     return qr(
         about.qr_text(paper.terms.rulebook.deposit_up(registration.shares), code),
-        f"Chuyển tiền cọc vào tài khoản {about.account_number} của {about.account_holder} tại {about.bank}.\nNội dung chuyển khoản: {code}",
+        f"Chuyển tiền đặt cọc vào tài khoản {about.account_number} của {about.account_holder} tại {about.bank}.\nNội dung chuyển khoản: {code}",
     )
 
 
@@ -174,7 +175,7 @@ def _ballot(paper: Paper, ballot: Ballot | None, serial: int = 0) -> list[Block]
         ),
         *table(columns, levels, padding=max(24 // rules.price_levels, 7)),
         note(
-            f"Không tẩy xóa. Nếu giá bằng chữ khác giá bằng số thì {differ}. Đặt mua ít hơn số đăng ký thì mất cọc phần "
+            f"Không tẩy xóa. Nếu giá bằng chữ khác giá bằng số thì {differ}. Đặt mua ít hơn số đăng ký thì không được nhận lại tiền đặt cọc của phần "
             f"chênh lệch. Để phiếu trong phong bì dán kín{', ký trên mép dán' if procedure.signed_flap else ''}, "
             "bên ngoài ghi số phiếu."
         ),
