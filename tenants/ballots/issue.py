@@ -12,7 +12,7 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.ballots.models import Ballot, Channel
 from tenants.database.base import among
-from tenants.database.bulk import insert_rows
+from tenants.database.bulk import insert_rows, side_by_side
 from tenants.firms.scope import Scope
 from tenants.money.entrants import ineligibility, roll
 from tenants.registrations.application import require_power
@@ -64,9 +64,7 @@ def with_ballots(auction: Auction, ids: Collection[int] | None = None) -> sa.Sub
     envelopes = sa.func.count().filter(Ballot.channel != Channel.ONLINE).label("envelopes")
     issued = sa.select(Ballot.registration_id, envelopes).filter_by(auction_id=auction.id)
     own = issued.where(among(Ballot.registration_id, ids)).group_by(Ballot.registration_id).subquery()
-    joined = everyone.outerjoin(own, own.c.registration_id == everyone.c.id, full=True)
-    served = own.c.registration_id.is_not(None).label("served")
-    return sa.select(everyone, served, own.c.envelopes).select_from(joined).subquery()
+    return side_by_side(everyone, own, own.c.registration_id.is_not(None).label("served"), own.c.envelopes)
 
 
 def issue_ballot(scope: Scope, registration: Registration) -> Ballot:

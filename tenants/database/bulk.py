@@ -27,6 +27,16 @@ def stream(session: Session, query: sa.Select[T]) -> Iterator[T]:
     return iter(session.scalars(query.execution_options(yield_per=CHUNK)))
 
 
+def side_by_side(registrations: sa.Subquery, sums: sa.Subquery, *columns: sa.ColumnElement[Any]) -> sa.Subquery:
+    """Each registration, with `columns` drawn from the row of `sums` that has its `registration_id`.
+
+    A new auction has no statistics, and a nested loop would then add up `sums` again for each registration.
+    A full join is never one, and the offset keeps a caller's WHERE from turning it into another kind of join.
+    """
+    joined = registrations.outerjoin(sums, sums.c.registration_id == registrations.c.id, full=True)
+    return sa.select(registrations, *columns).select_from(joined).offset(0).subquery()
+
+
 def insert_rows(
     session: Session,
     model: type[FirmOwned],

@@ -17,6 +17,7 @@ from tenants.database.bulk import chunks, stream
 from tenants.documents.issue import documents_of, queue_called_for
 from tenants.documents.models import Document
 from tenants.files.bid_book import write_book
+from tenants.files.json_text import indented
 from tenants.firms.models import StoredFile
 from tenants.firms.scope import Scope
 from tenants.money.balances import balances
@@ -43,7 +44,7 @@ def dossier(scope: Scope, auction: Auction) -> Iterator[tuple[str, bytes]]:
     for name, content in _files(scope, auction):
         hashes[name] = fingerprint(content)
         yield name, content
-    yield "manifest.json", _json({"format": 1, "auction": f"{scope.firm.slug}/{auction.slug}", "files": hashes})
+    yield "manifest.json", indented({"format": 1, "auction": f"{scope.firm.slug}/{auction.slug}", "files": hashes})
 
 
 def write_dossier(scope: Scope, auction: Auction, folder: Path) -> None:
@@ -69,14 +70,7 @@ def _files(scope: Scope, auction: Auction) -> Iterator[tuple[str, bytes]]:
             bid.ballot.registration.code: base64.b64encode(bid.sealed).decode()
             for bid in stream(scope.session, live_bids(auction).options(WITH_BIDDER))
         }
-        yield "sealed.json", _json({"key": key.opened_key and key.opened_key.hex(), "bids": bids})
-
-
-def _json(value: object) -> bytes:
-    file = io.BytesIO()  # piece by piece, as `dumps` would hold millions of pieces at once
-    file.writelines(piece.encode() for piece in json.JSONEncoder(ensure_ascii=False, indent=2).iterencode(value))
-    file.write(b"\n")
-    return file.getvalue()
+        yield "sealed.json", indented({"key": key.opened_key and key.opened_key.hex(), "bids": bids})
 
 
 def result_files(scope: Scope, auction: Auction) -> dict[str, bytes]:
@@ -101,5 +95,5 @@ def result_files(scope: Scope, auction: Auction) -> dict[str, bytes]:
     return {
         "rulebook.toml": auction.terms.rulebook.to_toml().encode(),
         "book.csv": write_book(book.values(), with_payments=auction.settled_at is not None),
-        "result.json": _json(outcome.to_json()),
+        "result.json": indented(outcome.to_json()),
     }

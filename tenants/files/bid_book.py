@@ -37,7 +37,7 @@ COLUMNS = (
 @dataclass(frozen=True)
 class Book:
     entries: Sequence[Entry]
-    level_rows: dict[str, list[Row]]  # where each investor's levels stand, to point at a fault
+    level_rows: dict[str, list[Row]]  # where the words of each investor's levels stand, to point at a fault
     notes: Sequence[Refused]
 
 
@@ -70,7 +70,7 @@ def read_book(data: bytes, rulebook: Rulebook, legacy_font: str = "") -> Book:
             if price in levels[code]:
                 raise row.fault("price", Refused("This investor already bids this price: a likely duplicate row."))
             levels[code][price or -row.number] = Level(price, quantity, row.cells.get("price_words", ""))
-            level_rows[code].append(row)
+            level_rows[code].append(Row(row.number, {"price_words": row.cells.get("price_words", "")}, row.headers))
 
     entries = []
     for code, (_, facts) in first_rows.items():

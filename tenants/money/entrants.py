@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from tenants.auctions.models import Auction
 from tenants.database.base import among
+from tenants.database.bulk import side_by_side
 from tenants.firms.scope import Scope
 from tenants.money.models import Posting
 from tenants.money.receipts import timely, timely_sums
@@ -58,9 +59,7 @@ def roll(auction: Auction, ids: Collection[int] | None = None) -> sa.Subquery:
         shares.between(rules.min_shares, rules.max_shares),
         shares <= covered,
     )
-    # A full join is never a nested loop, which stale statistics of a new auction would invite.
-    joined = own.outerjoin(paid, paid.c.registration_id == own.c.id, full=True)
-    return sa.select(own, eligible.label("eligible")).select_from(joined).subquery()
+    return side_by_side(own, paid, eligible.label("eligible"))
 
 
 def eligible_sums(everyone: sa.ColumnCollection[str, Any]) -> tuple[sa.ColumnElement[int], sa.ColumnElement[int]]:

@@ -1,5 +1,11 @@
 """An auction of more than one chunk and one volume takes the same path as a small one, to the same result."""
 
+import pytest
+import sqlalchemy as sa
+
+from tenants.ballots.count import progress
+from tenants.ballots.issue import awaiting_ballots
+from tenants.ballots.opening import conditions
 from tenants.database.bulk import CHUNK
 from tenants.documents.catalogue import WORDING, called_for
 from tenants.documents.issue import documents_of, item_of, request_document
@@ -7,8 +13,10 @@ from tenants.documents.models import Template
 from tenants.documents.paper import Paper
 from tenants.hosting.check import check_firm
 from tenants.money.balances import total_balance
+from tenants.money.totals import registration_totals
 from tenants.notices.outbox import Reader, notify
 from tests.support.crowd import Crowd
+from tests.support.firm_tables import firm_tables
 
 
 def test_no_investor_is_lost_or_doubled_at_the_edge_of_a_chunk(engine, database):
@@ -44,6 +52,22 @@ def test_no_investor_is_lost_or_doubled_at_the_edge_of_a_chunk(engine, database)
         papers = (Paper(scope, auction, 1, scope.now, item=item_of(volume)) for volume in volumes)
         blocks = (WORDING[Template.ALL_RESULT_NOTICES](paper) for paper in papers)
         assert [sum(block["kind"] == "head" for block in volume) for volume in blocks] == [1000, 1000, 1]
+
+
+@pytest.mark.parametrize("figures", [awaiting_ballots, conditions, progress, registration_totals])
+def test_a_new_auction_is_read_a_few_times_over_even_before_it_has_statistics(engine, database, owner, figures):
+    for table in firm_tables(owner):
+        owner.execute(f"ALTER TABLE {table} SET (autovacuum_enabled = off)")
+    crowd = Crowd(engine, database.owner_url, 600)
+    crowd.announce()
+    crowd.enrol()
+    crowd.deposit_all()
+    crowd.hand_in_all()
+    rows_read = sa.text("SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_user_tables")
+    with crowd.acting("auditor") as (scope, auction):
+        before = scope.session.scalar(rows_read)
+        figures(scope, auction)
+        assert crowd.size <= scope.session.scalar(rows_read) - before < 20 * crowd.size
 
 
 def test_rows_written_in_bulk_keep_odd_text_and_numbers_past_64_bits(desk):

@@ -1,11 +1,11 @@
 """`daugia settle`"""
 
-import json
 import sys
 from argparse import Namespace
 from dataclasses import asdict
 
 from tenants.files.bid_book import read_book, read_rulebook
+from tenants.files.json_text import indented
 from tenants.files.sheets import read_bytes
 from tenants.rules.notation import number
 from tenants.rules.outcome import Outcome, determine
@@ -30,7 +30,7 @@ def run(options: Namespace) -> None:
         raise CommandError(f"{path}: {error}") from None
     for note in book.notes:
         print(f"{path}: {note}", file=sys.stderr)
-    print(json.dumps(outcome.to_json(), ensure_ascii=False, indent=2) if options.json else _report(outcome))
+    sys.stdout.write(indented(outcome.to_json()).decode() if options.json else f"{_report(outcome)}\n")
 
 
 def _report(outcome: Outcome) -> str:

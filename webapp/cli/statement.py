@@ -1,9 +1,9 @@
 """`daugia statement`"""
 
-import json
 import sys
 from argparse import Namespace
 
+from tenants.files.json_text import indented
 from tenants.files.sheets import read_bytes
 from tenants.files.statements import read_statement
 from tenants.rules.notation import day, number
@@ -27,7 +27,7 @@ def run(options: Namespace) -> None:
             for section in sections
             for line in section.lines
         ]
-        print(json.dumps({"lines": lines, "discrepancies": discrepancies}, ensure_ascii=False, indent=2))
+        print(indented({"lines": lines, "discrepancies": discrepancies}).decode(), end="")
         return
     for section in sections:
         print(f"Account {section.account or 'not stated'}: {len(section.lines)} lines")
