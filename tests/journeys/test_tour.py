@@ -44,7 +44,8 @@ def test_the_tour_leads_from_a_draft_to_an_unpaid_winners_forfeiture(browser, st
         visitor.submit()
         go_to_step(10)
         visitor.submit()
-        go_to_step(11)
+        expect(page.locator(".tour-bar")).to_contain_text("Step 11 of 12")
+        page.click("#tour-next")  # the page then reloads by itself, once a worker has settled the auction
         go_to_step(12)
         expect(visitor.main.locator(".totals")).to_contain_text("Forfeited14.110.000")
         page.get_by_role("button", name="End the tour").click()
