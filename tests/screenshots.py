@@ -14,7 +14,7 @@ from tests.support.source_strings import ROOT
 AUCTIONS = "/ivs/staff/auctions"
 # The picture's name, who is looking, in which language, at what, and the picture's height.
 SHOTS = (
-    ("result", "committee", "en", f"{AUCTIONS}/van-tai-mau/review", 700),
+    ("result", "committee", "en", f"{AUCTIONS}/van-tai-mau/review", 755),
     ("tong-quan", "accountant", "vi", f"{AUCTIONS}/duoc-pham-mau", 760),
     ("tien", "accountant", "vi", f"{AUCTIONS}/seatecco/money", 760),
 )

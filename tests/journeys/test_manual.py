@@ -9,7 +9,9 @@ from tests.support.source_strings import ROOT
 
 def test_every_link_in_the_manual_leads_to_a_file():
     pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    targets = [page.parent / link for page in pages for link in re.findall(r"\]\(([^):#]+)[)#]", page.read_text())]
+    targets = [
+        page.parent / link for page in pages for link in re.findall(r'(?:]\(|src=")([^):#"]+)[)#"]', page.read_text())
+    ]
     assert [target for target in targets if not target.exists()] == []
     assert set(pages[1:]) <= set(targets)
 

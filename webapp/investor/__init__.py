@@ -36,7 +36,7 @@ def signed_in(view: Callable[..., ResponseReturnValue]) -> View:
             return redirect(url_for("investor.ask_for_link", auction=g.auction.slug if "auction" in g else None), 303)
         if "registration_id" in arguments:
             own = registrations_of(g.email).where(Registration.id == arguments.pop("registration_id"))
-            arguments["registration"] = found(scope, own)
+            arguments["registration"] = g.registration = found(scope, own)
         return view(scope, **arguments)
 
     guarded.for_investors = True  # type: ignore[attr-defined]

@@ -30,7 +30,12 @@ ONLINE = "Nhà đầu tư tự thực hiện trực tuyến"  # stands in the re
 
 
 class SharesForm(LastWordForm):
-    shares = Amount(_l("Shares"))
+    shares = Amount(_l("Shares registered"))
+
+
+class DeclineForm(LastWordForm):
+    shares = Amount(_l("Shares declined, in all"), _l("0 takes an earlier refusal back."))
+    costed = wtforms.HiddenField()
 
 
 def _page(registration: Registration) -> str:
@@ -139,7 +144,7 @@ def decline(scope: Scope, registration: Registration) -> ResponseReturnValue:
     """The first step shows the cost. Only a second, for that same number, records it."""
     position, rules = position_of(scope, registration), registration.auction.terms.rulebook
     line = position.line or abort(404)
-    form = extended(SharesForm, {"costed": wtforms.HiddenField()}, shares=registration.declined or line.won)
+    form = DeclineForm(shares=registration.declined or line.won)
 
     def run() -> str:
         decline_shares(scope, registration, form.data["shares"], scope.now, ONLINE)

@@ -45,7 +45,7 @@ _OUTSIDE = (Account.BANK, Account.PROCEEDS, Account.FORFEITED)
 def _parts(balance: Balance) -> Block:
     return facts(
         ("1. Tiền mua cổ phần", dong(balance.proceeds)),
-        ("2. Tiền đặt cọc bị mất", dong(balance.forfeited)),
+        ("2. Tiền đặt cọc không hoàn trả", dong(balance.forfeited)),
         ("3. Đã hoàn trả", dong(balance.refund_paid)),
         ("4. Còn phải hoàn trả", dong(balance.refund_owed + balance.refund_ordered)),
         ("5. Đang giữ", dong(balance.held)),
@@ -81,7 +81,7 @@ def reconciliation(paper: Paper) -> list[Block]:
     remitted = [
         heading("III. Thanh toán với Bên bán"),
         facts(
-            ("Tiền bán cổ phần và tiền đặt cọc bị mất", dong(total.proceeds + total.forfeited)),
+            ("Tiền bán cổ phần và tiền đặt cọc không hoàn trả", dong(total.proceeds + total.forfeited)),
             ("Lãi chậm chuyển", dong(total.posted[Posting.INTEREST])),
             ("Đã chuyển", dong(total.posted[Posting.REMITTANCE_PAYMENT])),
             ("Còn phải chuyển", dong(total.seller_owed + total.remittance_ordered)),

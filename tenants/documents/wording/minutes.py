@@ -159,7 +159,7 @@ def result_minutes(paper: Paper) -> list[Block]:
             totals=(3, 4, 5),
         ),
         heading(f"IV. Vi phạm và các trường hợp không tham dự ({paper.article(Topic.VIOLATIONS)})"),
-        *table({"Mã": 2, "Nhà đầu tư": 8, "Lý do": 9, "Tiền đặt cọc bị mất (đồng)": 5}, others, totals=(3,)),
+        *table({"Mã": 2, "Nhà đầu tư": 8, "Lý do": 9, "Tiền đặt cọc không hoàn trả (đồng)": 5}, others, totals=(3,)),
         heading("V. Quyết định của Ban tổ chức và khiếu nại"),
         *table(
             {"Mã": 2, "Nội dung": 10, "Quyết định": 12}, map(_matter_row, session.scalars(matters_of(paper.auction)))

@@ -45,7 +45,7 @@ def non_payment_minutes(paper: Paper) -> list[Block]:
         "Số cổ phần trúng giá": 3,
         "Đã thanh toán": 3,
         "Không thanh toán": 3,
-        "Tiền đặt cọc bị mất (đồng)": 5,
+        "Tiền đặt cọc không hoàn trả (đồng)": 5,
     }
     return [
         paper.head("Biên bản về việc không thanh toán tiền mua cổ phần", "BB"),
@@ -87,8 +87,8 @@ def final_report(paper: Paper) -> list[Block]:
         heading("III. Tiền"),
         facts(
             ("1. Tiền bán cổ phần", dong(total.proceeds)),
-            ("2. Tiền đặt cọc bị mất do vi phạm về phiếu", dong(total.posted[Posting.RESULT_FORFEIT])),
-            ("3. Tiền đặt cọc bị mất do không thanh toán", dong(total.posted[Posting.FINAL_FORFEIT])),
+            ("2. Tiền đặt cọc không hoàn trả do vi phạm về phiếu", dong(total.posted[Posting.RESULT_FORFEIT])),
+            ("3. Tiền đặt cọc không hoàn trả do không thanh toán", dong(total.posted[Posting.FINAL_FORFEIT])),
             (
                 "4. Tiền thuộc diện hoàn trả nhà đầu tư",
                 dong(total.refunds),
