@@ -10,6 +10,7 @@ from typing import Any, Self, TypeVar
 
 import sqlalchemy as sa
 from flask import Flask, abort, current_app, g, redirect, request, session, url_for
+from flask.sessions import SecureCookieSessionInterface, SessionMixin
 from flask.typing import ResponseReturnValue
 from flask_login import UserMixin, current_user, login_user
 from werkzeug.routing import BaseConverter, IntegerConverter
@@ -56,7 +57,14 @@ class _Number(IntegerConverter):
     regex = "[0-9]{1,15}"
 
 
+class _Sessions(SecureCookieSessionInterface):
+    def should_set_cookie(self, app: Flask, session: SessionMixin) -> bool:
+        """A page that polls must not keep an unattended screen logged in."""
+        return "X-Polling" not in request.headers and super().should_set_cookie(app, session)
+
+
 def install(app: Flask) -> None:
+    app.session_interface = _Sessions()
     app.url_map.converters.update(slug=_Slug, int=_Number)
     app.url_defaults(_keep_place)
     login_manager.user_loader(_load_login)

@@ -13,7 +13,7 @@ from tenants.portal.models import OnlineApplication
 from tenants.registrations.application import DETAILS, Application
 from tenants.registrations.investors import Person, find_investor
 from tenants.registrations.models import Investor, Kind, Paper, Power
-from tenants.rules.identity import read_card
+from tenants.rules.identity import plain_number, read_card
 from tenants.rules.notation import number
 from tenants.rules.rulebook import Rulebook
 from webapp import labels
@@ -70,8 +70,7 @@ def on_file(investor: Investor | None) -> dict[str, Any]:
 def from_scan(scope: Scope, scan: str) -> dict[str, Any]:
     """From a card's QR code, or from a number alone; the register adds what it knows."""
     if "|" not in scan:
-        number = "".join(scan.split()).upper()
-        return on_file(find_investor(scope, number)) or {"identity_number": number}
+        return on_file(find_investor(scope, scan)) or {"identity_number": plain_number(scan)}
     card = read_card(scan)
     known = find_investor(scope, card.identity_number) or find_investor(scope, card.former_number)
     return on_file(known) | {key: value for key, value in card._asdict().items() if value}

@@ -15,7 +15,7 @@ from tenants.audit.trail import record
 from tenants.ballots.issue import with_ballots
 from tenants.ballots.online import unseal
 from tenants.firms.scope import Scope
-from tenants.money.bank_lines import timely_money_waiting
+from tenants.money.held_deadlines import require_timely_money_booked
 from tenants.money.totals import publish_totals
 from tenants.rules.eligibility import why_too_few
 from tenants.rules.refusal import Refused
@@ -58,8 +58,7 @@ def open_auction(scope: Scope, auction: Auction, envelopes: int, box_intact: boo
     lock(scope, auction, [State.CLOSED])
     if scope.now < (opening := auction.terms.timetable.opening):
         raise Refused("Envelopes may not be opened before %(at)s.", at=opening)
-    if waiting := timely_money_waiting(scope, auction, Milestone.DEPOSIT_DUE):
-        raise Refused("%(count)s bank lines are still waiting in the queue.", count=waiting)
+    require_timely_money_booked(scope, auction, Milestone.DEPOSIT_DUE)
     found = conditions(scope, auction)
     if found.failure:
         raise Refused("The auction lacks its conditions, so no envelope may be opened.")

@@ -156,7 +156,7 @@ def _match_receipt(scope: Scope, line: Report, registration: Registration | None
     for entry in near:
         quoted = len(line.reference) >= 6 and bare(line.reference) in bare(entry.note)
         same = (entry.amount, local_day(entry.value_at), entry.cash) == (line.amount, line.day, False)
-        if same and (registration or quoted) and _same_side_of_deadline(entry, line):
+        if same and (registration or quoted) and same_side_of_deadline(entry, line):
             return Match(line, registration=registration, keyed=entry)
     if near or registration is None:
         return Match(line, Doubt.MAYBE_KEYED if near else Doubt.NO_CODE, registration)
@@ -176,7 +176,7 @@ def _match_receipt(scope: Scope, line: Report, registration: Registration | None
     return Match(line, registration=registration, receipt=receipt)
 
 
-def _same_side_of_deadline(entry: LedgerEntry, line: BankLine | Report) -> bool:
+def same_side_of_deadline(entry: LedgerEntry, line: BankLine | Report) -> bool:
     """If the bank's time makes the money late and the keyed time does not, or the reverse, a person must look."""
     assert entry.registration
     timetable, deadline = entry.registration.auction.terms.timetable, DEADLINES[entry.posting]

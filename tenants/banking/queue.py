@@ -11,7 +11,7 @@ from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.banking.booking import book_receipts, book_transfers
 from tenants.banking.lines import Part, auctions_by_account, lock_auctions, lock_bank, use
-from tenants.banking.matching import instant_of, keyed_by_hand, needs_a_time, receipt_of
+from tenants.banking.matching import instant_of, keyed_by_hand, needs_a_time, receipt_of, same_side_of_deadline
 from tenants.banking.models import Use
 from tenants.firms.scope import Scope
 from tenants.money.bank_lines import BankLine, Doubt
@@ -54,6 +54,8 @@ def maybe_keyed(scope: Scope, line: BankLine) -> list[LedgerEntry]:
     near = keyed_by_hand(with_cash=True).where(
         LedgerEntry.amount == line.unexplained, LedgerEntry.value_at.between(at - BOOKING_LAG, at + BOOKING_LAG)
     )
+    if line.registration_id:
+        near = near.filter_by(registration_id=line.registration_id)
     return list(scope.session.scalars(near.limit(MOST_SUGGESTIONS))) if line.amount > 0 else []
 
 
@@ -95,6 +97,11 @@ def recognise(scope: Scope, line: BankLine, entry_id: int) -> None:
     entry = scope.session.scalar(keyed_by_hand(with_cash=True).filter_by(id=entry_id))
     if entry is None or entry.amount > line.unexplained:
         raise Refused("This has already been decided.")
+    if not entry.cash and not same_side_of_deadline(entry, line):
+        raise Refused(
+            "The bank's time and the keyed time fall on different sides of the deadline. "
+            "Reverse the keyed entry, then assign this line."
+        )
     use(scope, [Part(line, entry.amount, entry.id)])
 
 

@@ -13,7 +13,7 @@ from tenants.banking.lines import lock_bank
 from tenants.banking.matching import keyed_by_hand
 from tenants.firms.scope import Scope
 from tenants.money.balances import Balance, balances, total_balance
-from tenants.money.bank_lines import BankLine, count_waiting, lines_waiting_for
+from tenants.money.bank_lines import count_waiting, lines_waiting_for
 from tenants.money.models import LedgerEntry
 from tenants.rules.refusal import Refused
 from tenants.settlement.resettle import pending_resettlements
@@ -24,12 +24,6 @@ class Reconciliation:
     total: Balance
     unconfirmed: int  # keyed by hand as transfers, and on no statement yet
     obstacles: list[Refused]
-
-
-def require_receipts_booked(scope: Scope, auction: Auction) -> None:
-    """Before the accountant says that receipts are complete."""
-    if count := count_waiting(scope, lines_waiting_for(scope, auction).where(BankLine.amount > 0)):
-        raise Refused("%(count)s bank lines are still waiting in the queue.", count=count)
 
 
 def reconcile(scope: Scope, auction: Auction) -> Reconciliation:

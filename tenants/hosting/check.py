@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 import sqlalchemy as sa
 from sqlalchemy.orm import aliased
 
-from tenants.auctions.models import Auction, State
+from tenants.auctions.models import Auction
 from tenants.auctions.prepare import list_auctions
-from tenants.auctions.states import lock
+from tenants.auctions.states import CALLED_OFF, lock
 from tenants.audit.models import AuditEvent, Event
 from tenants.audit.trail import chain_of, events_of, record
 from tenants.database.bulk import CHUNK, stream
@@ -68,7 +68,7 @@ def _check_entries(scope: Scope, auction: Auction) -> Iterator[str]:
 
 def _check_totals(scope: Scope, auction: Auction) -> Iterator[str]:
     total = total_balance(scope, auction)
-    if auction.state in (State.FAILED, State.CANCELLED) and (total.proceeds or total.held):
+    if auction.state in CALLED_OFF and (total.proceeds or total.held):
         yield "the auction was called off, but not all its money is refunded"
     by_fate = sa.select(Payout.fate, sa.func.sum(Payout.amount)).filter_by(auction_id=auction.id).group_by(Payout.fate)
     payouts = Counter({fate: int(amount) for fate, amount in scope.session.execute(by_fate)})

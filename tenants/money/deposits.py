@@ -8,6 +8,7 @@ from tenants.auctions.states import BOOK_OPEN, CALLED_OFF, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.firms.scope import Scope
+from tenants.money.held_deadlines import require_timely_money_booked
 from tenants.money.models import Posting
 from tenants.money.receipts import Receipt, receive, refund_late_money
 from tenants.registrations.application import require_power
@@ -42,6 +43,7 @@ def confirm_deposits(scope: Scope, auction: Auction) -> None:
     """The accountant's word that every deposit received in time has been keyed."""
     lock(scope, auction, [State.CLOSED])
     require_passed(scope, auction, Milestone.DEPOSIT_DUE)
+    require_timely_money_booked(scope, auction, Milestone.DEPOSIT_DUE)
     if not auction.deposits_confirmed_at:
         auction.deposits_confirmed_at = scope.now
         plan(scope, auction)

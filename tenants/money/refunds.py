@@ -10,13 +10,11 @@ from tenants.auctions.tally import Tally, tally
 from tenants.audit.models import Event
 from tenants.audit.trail import record
 from tenants.database.base import among
-from tenants.firms.models import Role
 from tenants.firms.scope import Scope
-from tenants.firms.staff import list_staff
 from tenants.money.balances import SIGNS, net_of
 from tenants.money.models import Account, LedgerEntry, Posting
 from tenants.notices.models import Letter
-from tenants.notices.outbox import Reader, notify
+from tenants.notices.outbox import warn_accountants
 from tenants.rules.timetable import Milestone
 
 # An order only moves a refund from owed to ordered, so it is left out.
@@ -56,7 +54,6 @@ def warn_of_refunds(scope: Scope, auction: Auction) -> None:
     unpaid, _ = unpaid_refunds(scope, auction)
     if unpaid.amount:
         facts = {"count": unpaid.investors, "amount": unpaid.amount}
-        staff = list_staff(scope, Role.ACCOUNTANT, Role.ADMINISTRATOR)
-        occasion = f"{auction.result_version}/{auction.terms.timetable[Milestone.REFUND_DUE]}"
-        notify(scope, auction, Letter.REFUND_WARNING, occasion, [(Reader(u.name, u.email), facts) for u in staff])
+        occasion = f"{auction.result_version}/{auction.terms.timetable[Milestone.REFUND_DUE]}/{unpaid.amount}"
+        warn_accountants(scope, auction, Letter.REFUND_WARNING, occasion, facts)
         record(scope, Event.REFUND_WARNING, auction.id, **facts)

@@ -35,6 +35,7 @@ class Letter(StrEnum):
     SELLER_RESULT = auto()
     SELLER_SETTLEMENT = auto()
     REFUND_WARNING = auto()
+    DEADLINE_HELD = auto()
 
 
 class Delivery(StrEnum):

@@ -7,7 +7,9 @@ from tenants.auctions.committee import members
 from tenants.auctions.models import Auction
 from tenants.database.base import Json
 from tenants.database.bulk import insert_rows
+from tenants.firms.models import Role
 from tenants.firms.scope import Scope
+from tenants.firms.staff import list_staff
 from tenants.notices.models import Delivery, Letter, Notice
 
 
@@ -58,3 +60,8 @@ def notify_each(scope: Scope, auction: Auction, letter: Letter, letters: Iterabl
         for occasion, reader, facts in letters
     )
     insert_rows(scope.session, Notice, rows, shared, skip_known=True)
+
+
+def warn_accountants(scope: Scope, auction: Auction, letter: Letter, occasion: str, facts: Json) -> None:
+    staff = list_staff(scope, Role.ACCOUNTANT, Role.ADMINISTRATOR)
+    notify(scope, auction, letter, occasion, [(Reader(user.name, user.email), facts) for user in staff])

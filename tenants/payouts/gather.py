@@ -14,6 +14,7 @@ from tenants.payouts.models import AccountChange, Batch, Fate, Payout, Purpose, 
 from tenants.registrations.models import Investor, Registration
 from tenants.registrations.register import of_auction, unused_codes
 from tenants.rules.transfers import PAYOUT_PREFIX
+from tenants.settlement.resettle import pending_resettlements
 
 
 class Owed(NamedTuple):
@@ -48,7 +49,7 @@ def gather(scope: Scope, auction: Auction) -> None:
 
 
 def refunds_owed(scope: Scope, auction: Auction) -> list[Owed]:
-    """Nothing while a result is being corrected, and nothing for an investor whose account is about to change."""
+    """Nothing while a result is being corrected, and nothing for an investor whose account or settlement may change."""
     if auction.result_version and auction.state in (State.COUNTING, State.MATCHING, State.REVIEW):
         return []
     net = net_of(SIGNS[Account.REFUND_OWED])
@@ -58,6 +59,8 @@ def refunds_owed(scope: Scope, auction: Auction) -> list[Owed]:
         .group_by(LedgerEntry.registration_id)
     )
     owed = dict(scope.session.execute(each.having(net > 0)).all())
+    for proposal in pending_resettlements(scope, auction):
+        owed.pop(proposal.registration_id, None)
     changing = sa.select(AccountChange.registration_id)
     payees = of_auction(auction).join(Investor).where(Registration.id.not_in(changing))
     columns = (Registration.id, Investor.name, Registration.refund_bank, Registration.refund_account)
@@ -67,6 +70,8 @@ def refunds_owed(scope: Scope, auction: Auction) -> list[Owed]:
 
 def remittance_owed(scope: Scope, auction: Auction) -> list[Owed]:
     if auction.state is not State.SETTLED or auction.terms.procedure.money_held_by != "firm":
+        return []
+    if pending_resettlements(scope, auction):
         return []
     total = total_balance(scope, auction)
     sent = sa.select(sa.func.sum(Payout.interest)).where(

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 
-from tenants.auctions.models import Auction
+from tenants.auctions.models import Auction, Work
+from tenants.auctions.schedule import refund_warning_at, schedule
 from tenants.auctions.states import lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
@@ -77,6 +78,7 @@ def bounce(scope: Scope, payout: Payout, reason: str) -> None:
     if payout.registration:
         facts = {"code": payout.registration.code, "amount": payout.amount, "account": payout.account}
         notify(scope, auction, Letter.BOUNCED, payout.code, [(payout.registration.reader, facts)])
+        schedule(scope, auction, Work.WARN_OF_REFUNDS, max(refund_warning_at(auction.terms), scope.now))
     elif payout.batch and payout.batch.purpose is Purpose.REFUNDS:
         list_return(scope, auction, payout.amount, payout.payee, payout.bank, payout.account)
     record(scope, Event.PAYOUT_BOUNCED, auction.id, name=payout.payee, amount=payout.amount, reason=reason)

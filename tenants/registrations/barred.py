@@ -1,7 +1,5 @@
 """The people and organisations that may not take part in an auction."""
 
-import re
-
 import sqlalchemy as sa
 
 from tenants.auctions.models import Auction, State
@@ -12,6 +10,7 @@ from tenants.firms.scope import Scope
 from tenants.registrations.investors import find_investor
 from tenants.registrations.models import BarredPerson
 from tenants.registrations.register import exclude, of_auction
+from tenants.rules.identity import plain_number
 from tenants.rules.refusal import require_text
 from tenants.rules.vocabulary import Reason
 
@@ -19,7 +18,7 @@ from tenants.rules.vocabulary import Reason
 def bar(scope: Scope, auction: Auction, name: str, identity_number: str, ground: str) -> None:
     """Someone already registered under that number is turned away at once."""
     lock(scope, auction, (State.DRAFT, *BOOK_OPEN))
-    number = re.sub(r"[\s.]", "", identity_number).upper()
+    number = plain_number(identity_number)
     name, ground = require_text(name, "name"), require_text(ground, "ground")
     scope.session.add(BarredPerson(auction_id=auction.id, name=name, identity_number=number, ground=ground))
     record(scope, Event.PERSON_BARRED, auction.id, name=name, reason=ground)

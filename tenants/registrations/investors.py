@@ -12,7 +12,7 @@ from email_validator import EmailNotValidError, validate_email
 from tenants.database.base import any_of
 from tenants.firms.scope import Scope
 from tenants.registrations.models import Investor, Kind
-from tenants.rules.identity import read_identity
+from tenants.rules.identity import read_identity, spellings
 from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused, require_text
 
@@ -71,8 +71,9 @@ def matching(words: str) -> sa.ColumnElement[bool]:
 
 
 def find_investor(scope: Scope, number: str) -> Investor | None:
-    known = sa.or_(Investor.identity_number == number, Investor.former_number == number)
-    return scope.session.scalar(sa.select(Investor).where(known)) if number else None
+    numbers = spellings(number)
+    known = Investor.identity_number.in_(numbers) | Investor.former_number.in_(numbers)
+    return scope.session.scalar(sa.select(Investor).where(known))
 
 
 class Register:

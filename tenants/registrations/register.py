@@ -19,6 +19,7 @@ from tenants.notices.outbox import Reader, notify
 from tenants.registrations.application import Application
 from tenants.registrations.investors import Register
 from tenants.registrations.models import READER_COLUMNS, Attachment, BarredPerson, Investor, Registration, investor_code
+from tenants.rules.identity import spellings
 from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused, require_text
 from tenants.rules.timetable import Milestone
@@ -125,7 +126,7 @@ def require_own_email(known: Investor, application: Application) -> None:
 def _refuse_barred(barred: Sequence[BarredPerson], application: Application, known: Investor | None) -> None:
     numbers = application.person.numbers | (known.numbers if known else set())
     for person in barred:
-        if person.identity_number in numbers:
+        if spellings(person.identity_number) & numbers:
             raise Refused("This investor may not take part: %(ground)s", "identity_number", ground=person.ground)
         if fold(person.name) == fold(application.person.name) and application.namesake != "different":
             raise Refused(

@@ -157,6 +157,8 @@ def _facts(
         "overrefunded": debt,
         "refunded": refunded,
         "owes": stake.owes(rulebook, paid),
-        "if_silent": settle(tuple(line.awards), line.credit + max(paid - debt, 0), declined)._asdict(),
+        "if_silent": settle(
+            tuple(line.awards), line.credit + max(paid - debt, 0), stake.given_up(rulebook, paid)
+        )._asdict(),
         "if_declined": rulebook.deposit_down(won),
     }

@@ -16,7 +16,7 @@ from tenants.results.models import ENTRY_COLUMNS, LINE_COLUMNS, Result, ResultLi
 from tenants.rules.book import Entry
 from tenants.rules.outcome import Line
 from tenants.rules.rulebook import Rulebook
-from tenants.rules.settlement import still_to_pay
+from tenants.rules.settlement import settle_investor, still_to_pay
 
 
 def results_of(auction: Auction) -> sa.Select[Result]:
@@ -58,6 +58,15 @@ class Stake(NamedTuple):
         """`paid` is what arrived in time. It first repays whatever was refunded in excess."""
         return still_to_pay(rulebook, self.line.awards, self.line.credit + paid - self.overrefunded, self.declined)
 
+    def given_up(self, rulebook: Rulebook, paid: int) -> int:
+        """The shares declined. Where a credit was refunded and not paid back, also those that only it would buy."""
+        line, debt = self.line, self.overrefunded - paid
+        if debt <= 0:
+            return self.declined
+        if line.credit - debt < rulebook.deposit_down(line.won):
+            return line.won
+        return line.won - settle_investor(rulebook, line.awards, line.credit - debt, self.declined).kept
+
 
 def stored_book(scope: Scope, result: Result) -> dict[int, Entry]:
     """The bid book as it was matched, by registration id."""
@@ -86,3 +95,7 @@ def _columns(result: Result, names: Sequence[str]) -> sa.Select[*tuple[Any, ...]
 
 def _rows(scope: Scope, query: sa.Select[*tuple[Any, ...]]) -> Iterable[Any]:
     return scope.session.execute(query.execution_options(yield_per=CHUNK))
+
+
+def stake_of(scope: Scope, result: Result, registration: Registration) -> Stake:
+    return stakes(scope, result, ResultLine.registration_id == registration.id)[0]

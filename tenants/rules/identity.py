@@ -11,8 +11,19 @@ from tenants.rules.reading import read_day
 from tenants.rules.refusal import Refused
 
 
+def plain_number(text: str) -> str:
+    return re.sub(r"[\s.]", "", text).upper()
+
+
+def spellings(text: str) -> set[str]:
+    """How a typed number may be on file: a branch's enterprise code is written with or without its dash."""
+    number = plain_number(text)
+    branch = re.fullmatch(r"([0-9]{10})-?([0-9]{3})", number)
+    return {"".join(branch.groups()), "-".join(branch.groups())} if branch else {number} - {""}
+
+
 def read_identity(text: str, organisation: bool, foreign: bool) -> str:
-    number = re.sub(r"[\s.]", "", text).upper()
+    number = plain_number(text)
     if re.fullmatch(r"[\d,]+E\+\d+", number):
         raise Refused("The number is in scientific notation, which drops digits. Write it in full.")
     if not re.fullmatch(r"[A-Z0-9][A-Z0-9/-]{4,24}", number):

@@ -9,13 +9,13 @@ from tenants.auctions.schedule import LOOK_AGAIN, issue_documents, plan, schedul
 from tenants.auctions.states import Move, lock, move
 from tenants.audit.models import Event
 from tenants.audit.trail import record
-from tenants.database.base import among
+from tenants.database.base import Json, among
 from tenants.database.bulk import insert_rows
 from tenants.files.fingerprints import payments_digest
 from tenants.firms.scope import Scope
 from tenants.money.balances import total_balance
-from tenants.money.bank_lines import timely_money_waiting
 from tenants.money.deposits import require_passed
+from tenants.money.held_deadlines import hold_deadline, require_timely_money_booked
 from tenants.money.ledger import restate, standing
 from tenants.money.models import LedgerEntry, Posting
 from tenants.money.receipts import refund_late_money, timely
@@ -59,6 +59,7 @@ def confirm_payments(scope: Scope, auction: Auction) -> None:
     """The accountant's word that every payment received in time has been keyed. It ends the grace period."""
     lock(scope, auction, [State.PAYMENT])
     require_passed(scope, auction, Milestone.PAYMENT_DUE)
+    require_timely_money_booked(scope, auction, Milestone.PAYMENT_DUE)
     if not auction.payments_confirmed_at:
         auction.payments_confirmed_at = scope.now
         plan(scope, auction)
@@ -69,7 +70,7 @@ def enforce_payment(scope: Scope, auction: Auction) -> None:
     if auction.state is not State.PAYMENT:
         return
     require_passed(scope, auction, Milestone.PAYMENT_DUE)
-    if timely_money_waiting(scope, auction, Milestone.PAYMENT_DUE):
+    if hold_deadline(scope, auction, Milestone.PAYMENT_DUE):
         schedule(scope, auction, Work.ENFORCE_PAYMENT, scope.now + LOOK_AGAIN)
         return
     result = published_result(scope, auction)
@@ -88,9 +89,16 @@ def enforce_payment(scope: Scope, auction: Auction) -> None:
 
 def work_out(rulebook: Rulebook, stake: Stake, received: int) -> Figures:
     recovered, line = min(received, stake.overrefunded), stake.line
-    paid = received - recovered
-    settled = settle_investor(rulebook, line.awards, line.credit + paid, stake.declined)
-    return Figures(stake.registration_id, paid, recovered, stake.declined, *settled)
+    paid, given_up = received - recovered, stake.given_up(rulebook, received)
+    settled = settle_investor(rulebook, line.awards, line.credit + paid, given_up)
+    return Figures(stake.registration_id, paid, recovered, given_up, *settled)
+
+
+def as_told(stake: Stake, figures: Figures) -> Json:
+    """For the investor. What is left over first repays any excess refund."""
+    line, left = stake.line, figures.refund + figures.recovered - stake.overrefunded
+    own = {"code": line.investor, "won": line.won, "credit": line.credit, "declined": stake.declined}
+    return figures._asdict() | own | {"refund": max(left, 0), "debt": max(-left, 0), "overrefunded": stake.overrefunded}
 
 
 def book_settlements(
@@ -108,13 +116,7 @@ def book_settlements(
         for posting, amount in zip(SETTLEMENT_POSTINGS, (row.cost, row.forfeit, row.refund, row.recovered), strict=True)
     )
     restate(scope, auction, earlier, amounts, correction)
-    readers = (
-        (
-            reader,
-            {"code": line.investor, "won": line.won, "credit": line.credit, "correction": correction, **row._asdict()},
-        )
-        for (_, line, reader, *_), row in settled
-    )
+    readers = ((stake.reader, as_told(stake, row) | {"correction": correction}) for stake, row in settled)
     notify(scope, auction, Letter.SETTLEMENT, scope.now, readers)
     final = (
         settlements_of(result)

@@ -8,14 +8,16 @@ from tenants.auctions.schedule import recheck_conditions
 from tenants.auctions.states import BOOK_OPEN, CALLED_OFF, lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
+from tenants.database.base import Json
 from tenants.firms.scope import Scope
 from tenants.money.ledger import Item, post_all, reverse, standing
 from tenants.money.models import LedgerEntry, Posting
-from tenants.money.receipts import RETURNS, Receipt, receive, refund_late_money
+from tenants.money.receipts import RETURNS, Receipt, receive, refund_late_money, timely
 from tenants.registrations.models import Registration
-from tenants.results.stored import published_line
+from tenants.results.stored import published_line, published_result, stake_of
 from tenants.rules.refusal import Refused, require_past, require_text, require_whole
 from tenants.rules.timetable import Milestone
+from tenants.settlement.deadline import as_told, work_out
 from tenants.settlement.resettle import propose_resettlement
 
 TAKING_PAYMENTS = (State.COUNTING, State.MATCHING, State.REVIEW, State.PAYMENT, State.SETTLED, *CALLED_OFF)
@@ -52,6 +54,18 @@ def decline_shares(scope: Scope, registration: Registration, shares: int, receiv
         registration.declined = shares
         record(scope, Event.SHARES_DECLINED, auction.id, investor=registration.code, shares=shares, note=note)
         propose_resettlement(scope, registration, note, "note")
+
+
+def cost_of_declining(scope: Scope, registration: Registration, shares: int) -> Json:
+    """What the investor would still pay, and the settlement that would follow if they did."""
+    auction, rulebook = registration.auction, registration.auction.terms.rulebook
+    result = published_result(scope, auction)
+    assert result
+    stake = stake_of(scope, result, registration)
+    stake = stake._replace(declined=require_whole(shares, "shares", 0, stake.line.won))
+    paid = timely(scope, auction, Posting.PAYMENT, [registration.id])[registration.id]
+    owes = stake.owes(rulebook, paid)
+    return as_told(stake, work_out(rulebook, stake, paid + owes)) | {"owes": owes}
 
 
 def reverse_entry(scope: Scope, entry: LedgerEntry, reason: str) -> None:

@@ -2,7 +2,8 @@
 
 import sqlalchemy as sa
 
-from tenants.auctions.models import Auction, State
+from tenants.auctions.models import Auction, State, Work
+from tenants.auctions.schedule import schedule
 from tenants.auctions.states import lock
 from tenants.audit.models import Event
 from tenants.audit.trail import record
@@ -11,9 +12,9 @@ from tenants.money.ledger import standing
 from tenants.money.models import LedgerEntry, Posting
 from tenants.money.receipts import timely
 from tenants.registrations.models import Registration
-from tenants.results.models import Result, ResultLine
+from tenants.results.models import Result
 from tenants.results.publish import SETTLEMENT_POSTINGS
-from tenants.results.stored import Stake, published_result, stakes
+from tenants.results.stored import published_result, stake_of
 from tenants.rules.refusal import Refused
 from tenants.settlement.deadline import book_settlements, work_out
 from tenants.settlement.models import Figures, Settlement, Standing
@@ -31,17 +32,18 @@ def propose_resettlement(scope: Scope, registration: Registration, reason: str, 
     result = published_result(scope, auction) if auction.settled_at else None
     if result is None:
         return
+    schedule(scope, auction, Work.GATHER_PAYOUTS, scope.now)  # they wait while a proposal is open
     for stale in scope.session.scalars(
         settlements_of(result, Standing.PROPOSED).filter_by(registration_id=registration.id)
     ):
         stale.standing = Standing.WITHDRAWN
     received = timely(scope, auction, Posting.PAYMENT, [registration.id])[registration.id]
     final = _final(scope, result, registration)
-    if (received, registration.declined) == ((final.paid + final.recovered, final.declined) if final else (0, 0)):
+    figures = work_out(auction.terms.rulebook, stake_of(scope, result, registration), received)
+    if (received, figures.declined) == ((final.paid + final.recovered, final.declined) if final else (0, 0)):
         return
     if not reason:
         raise Refused("This changes a settlement already made. Say why, for the person who must approve it.", field)
-    figures = work_out(auction.terms.rulebook, _stake(scope, result, registration), received)
     proposal = Settlement(result_id=result.id, standing=Standing.PROPOSED, made_at=scope.now, **figures._asdict())
     proposal.reason, proposal.proposed_by_id = reason, scope.actor_id
     scope.session.add(proposal)
@@ -66,12 +68,11 @@ def approve_resettlement(scope: Scope, proposal: Settlement) -> None:
     proposal.standing, proposal.approved_by_id = Standing.FINAL, scope.actor_id
     earlier = standing(auction, *SETTLEMENT_POSTINGS).where(LedgerEntry.registration_id == registration.id)
     figures = Figures(*(getattr(proposal, column) for column in Figures._fields))
-    book_settlements(scope, auction, result, [(_stake(scope, result, registration), figures)], earlier, proposal.reason)
+    schedule(scope, auction, Work.GATHER_PAYOUTS, scope.now)
+    book_settlements(
+        scope, auction, result, [(stake_of(scope, result, registration), figures)], earlier, proposal.reason
+    )
 
 
 def _final(scope: Scope, result: Result, registration: Registration) -> Settlement | None:
     return scope.session.scalar(settlements_of(result).filter_by(registration_id=registration.id))
-
-
-def _stake(scope: Scope, result: Result, registration: Registration) -> Stake:
-    return stakes(scope, result, ResultLine.registration_id == registration.id)[0]

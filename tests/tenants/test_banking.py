@@ -3,11 +3,11 @@ from datetime import timedelta
 import pytest
 
 from tenants.banking import queue
-from tenants.banking.reconciliation import require_receipts_booked
 from tenants.banking.sepay import issue_key
 from tenants.banking.statements import preview_statement, save_layout
 from tenants.files.statement_labels import Role
 from tenants.files.statements import UnknownLayout
+from tenants.money.deposits import confirm_deposits
 from tenants.registrations.register import exclude
 from tenants.rules.refusal import Refused
 from tenants.rules.vocabulary import Reason
@@ -92,12 +92,27 @@ def test_a_line_that_only_resembles_keyed_money_waits_to_be_recognised(desk):
     assert (deposits(desk), desk.queue()) == ([600_000, 0], [])
 
 
+@pytest.mark.parametrize(("keyed", "banked"), [(-1, 1), (1, -1)])
+def test_a_keyed_time_cannot_stand_in_for_the_banks_across_a_deadline(desk, keyed, banked):
+    due = desk.when(M.DEPOSIT_DUE)
+    desk.go_to(due + 2 * HOUR)
+    entry = desk.deposit(1, 600_000, at=due + keyed * HOUR)
+    desk.book((600_000, desk.code(1), due + banked * HOUR))
+    (line,) = desk.queue()
+    with pytest.raises(Refused, match="different sides of the deadline"):
+        desk.deal_with(line, queue.recognise, entry)
+    desk.reverse(entry)
+    desk.deal_with(line, queue.assign, 600_000, number=1)
+    assert desk.position(1).deposit == (600_000 if banked < 0 else 0)
+
+
 def test_a_name_or_a_number_only_suggests_and_the_accountant_splits_the_line(desk):
     desk.book((1_250_000, "NHA DAU TU THU 1 va CCCD 000000900002 nop coc"))
     (line,) = desk.queue()
     assert [r.number for r in desk.do("accountant", lambda s, _: queue.suggestions(s, s.session.merge(line)))] == [2, 1]
+    desk.work_at(desk.when(M.DEPOSIT_DUE) + HOUR)
     with pytest.raises(Refused, match="1 bank lines"):
-        desk.do("accountant", require_receipts_booked)
+        desk.do("accountant", confirm_deposits)
     for number in (1, 2):
         desk.deal_with(line, queue.assign, 600_000, number=number)
     with pytest.raises(Refused, match="amount"):

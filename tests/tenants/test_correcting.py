@@ -3,10 +3,11 @@ from datetime import timedelta
 import pytest
 
 from tenants.changes.amendments import approve_amendment, propose_amendment
+from tenants.hosting.check import check_firm
 from tenants.results.correction import begin_correction, drop_correction
 from tenants.rules.refusal import Refused
-from tenants.settlement.payments import decline_shares
-from tests.support.desk import M, moved
+from tenants.settlement.payments import cost_of_declining, decline_shares
+from tests.support.desk import Desk, M, moved
 
 
 def correct(desk, number, *paper):
@@ -59,6 +60,27 @@ def test_a_deposit_refunded_under_the_old_result_is_asked_for_again(desk):
     position = desk.position(3)
     assert (position.settlement.kept, position.balance.held, position.balance.refund_owed) == (183, 0, 4_000)
     desk.checked_result()
+
+
+@pytest.mark.parametrize(("repaid", "kept", "debt"), [(0, 0, 100_000), (400_000, 30, 0), (1_100_000, 100, 0)])
+def test_a_deposit_that_was_refunded_buys_nothing_until_it_is_paid_back(engine, repaid, kept, debt):
+    desk = Desk(engine, "phugia")  # where the whole deposit is set against the price
+    desk.up_to_payment(((900, 12_000), (500, 11_000), (1000, 10_000)))
+    desk.refund_all()
+    desk.do("committee", begin_correction, "Nhập sai")
+    desk.rekey(2, 500, 10_000)
+    desk.rekey(3, 1000, 11_000)
+    desk.match(reason="Nhập sai")
+    desk.approve()
+    quoted = [desk.do_for(3, "auditor", cost_of_declining, shares)["owes"] for shares in (0, 100)]
+    assert (desk.position(3).owes, *quoted) == (1_100_000, 1_100_000, 100_000)
+    if repaid:
+        desk.pay(3, repaid)
+    desk.settle()
+    position = desk.position(3)
+    assert (position.settlement.kept, position.balance.refund_owed) == (kept, -debt)
+    assert ("còn phải nộp lại 100.000" in desk.letters("settlement", 3)[0]) == bool(debt)
+    assert check_firm(engine, desk.firm) == []
 
 
 def test_a_refusal_of_shares_at_a_wrong_price_lapses_and_another_stands(desk):

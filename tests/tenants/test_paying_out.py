@@ -12,7 +12,8 @@ from tenants.payouts.models import AccountChange
 from tenants.payouts.outcomes import bounce
 from tenants.payouts.refund_accounts import decide_account, propose_account
 from tenants.rules.refusal import Refused
-from tests.support.desk import Desk, M
+from tenants.settlement.resettle import approve_resettlement, pending_resettlements
+from tests.support.desk import SECOND, Desk, M
 
 
 def refund(desk, number):
@@ -155,3 +156,29 @@ def test_a_winner_is_not_forfeited_while_their_payment_waits_in_the_queue(desk):
     desk.deal_with(*desk.queue(), queue.assign, 6_600_000, number=1)
     desk.work_at(desk.now + timedelta(minutes=1))
     assert (desk.state, desk.position(1).balance.proceeds) == ("settled", 7_200_000)
+
+
+def test_nothing_is_paid_out_of_a_settlement_that_waits_to_be_changed(engine):
+    desk = Desk(engine, "phugia")
+    desk.up_to_payment()
+    desk.refund_all()
+    miskeyed = desk.pay(1, 7_000_000)
+    desk.settle()
+    assert [payout.amount for payout in desk.payouts(fate="listed")] == [400_000, 7_800_000]
+    desk.reverse(miskeyed)
+    desk.work()
+    assert desk.payouts(fate="listed") == []
+    desk.do("committee", lambda scope, auction: approve_resettlement(scope, *pending_resettlements(scope, auction)))
+    desk.work()
+    assert [payout.amount for payout in desk.payouts(fate="listed")] == [1_200_000]
+
+
+def test_staff_are_warned_of_a_refund_that_comes_back_after_the_first_warning(desk):
+    desk.up_to_payment()
+    desk.refund_all()
+    desk.work_at(desk.when(M.REFUND_DUE) - SECOND)
+    assert desk.letters("refund_warning") == []
+    returned = desk.payouts(fate="paid")[0]
+    desk.book((returned.amount, returned.code))
+    desk.work()
+    assert ["còn 1 nhà đầu tư" in letter for letter in desk.letters("refund_warning")] == [True, True]

@@ -11,7 +11,7 @@ from tenants.registrations.investors import matching
 from tenants.registrations.lists import import_list, preview_list
 from tenants.registrations.models import Investor, Kind, Paper, Power
 from tenants.rules.refusal import Refused
-from tests.support.desk import SECOND, M
+from tests.support.desk import SECOND, Desk, M
 from tests.support.tables import windows_1258, workbook
 
 BORN = date(1960, 2, 29)
@@ -164,3 +164,17 @@ def test_a_list_with_faults_shows_each_by_its_row_and_saves_nobody(desk):
     with pytest.raises(Refused, match="row 4"):
         desk.do("clerk", import_list, data)
     assert register_of(desk) == []
+
+
+@pytest.mark.parametrize("typed", ["0100233488001", "0100233488-001", "0100 233 488-001"])
+def test_a_branch_is_barred_however_its_code_is_typed(engine, typed):
+    before, after = Desk(engine, slug="earlier"), Desk(engine, slug="later")
+    branch = {"kind": Kind.ORGANISATION, "name": "Chi nhánh Thử", "identity_number": "0100233488001"}
+    for desk in (before, after):
+        desk.announce()
+    before.register(1, 100, **branch)
+    for desk in (before, after):
+        desk.do("clerk", bar, "Tên khác", typed, "Tổ chức định giá")
+    assert before.position(1).ineligible == "barred"
+    with pytest.raises(Refused, match="may not take part"):
+        after.register(1, 100, **branch)

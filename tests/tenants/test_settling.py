@@ -4,6 +4,7 @@ import pytest
 import sqlalchemy as sa
 
 from tenants.auctions.schedule import refund_warning_at
+from tenants.banking.queue import set_aside
 from tenants.money.balances import total_balance
 from tenants.rules.refusal import Refused
 from tenants.settlement.deadline import confirm_payments
@@ -145,4 +146,17 @@ def test_a_late_deposit_is_refunded_and_watched_like_the_others(desk):
     desk.work_at(refund_warning_at(desk.terms))
     assert "70.000 đồng" in desk.letters("refund_warning")[0]
     desk.settle()
+    assert desk.state == "settled"
+
+
+def test_a_deadline_held_by_the_bank_queue_is_reported_daily_until_the_line_is_dealt_with(desk):
+    desk.up_to_payment()
+    desk.book((1234, "lai nhap goc"))
+    desk.settle()
+    desk.work_at(desk.now + 120 * SECOND)
+    assert (desk.state, len(desk.letters("deadline_held"))) == ("payment", 2)  # the accountant and the administrator
+    desk.work_at(desk.now + 86_400 * SECOND)
+    assert ["còn 1 dòng sao kê" in letter for letter in desk.letters("deadline_held")] == [True] * 4
+    desk.deal_with(desk.queue()[0], set_aside, 1234, "Lãi")
+    desk.work_at(desk.now + 120 * SECOND)
     assert desk.state == "settled"

@@ -8,6 +8,7 @@ from tenants.ballots.models import Subject
 from tenants.ballots.rulings import refer
 from tenants.files.sheets import read_sheets
 from tenants.firms.permissions import Permission
+from tenants.results.correction import begin_correction
 from tenants.rules.refusal import Refused
 from tests.support.desk import Desk
 from tests.support.firm_tables import fill_remaining_tables, firm_tables
@@ -169,6 +170,25 @@ def test_before_publication_only_the_counting_pages_show_a_price(app, owner, des
     }
     assert holding == {"keyings", "matters", "results", "result_lines"}
     assert not any(trace in caplog.text for trace in traces)
+
+
+def test_a_price_quoted_during_a_correction_stays_secret(app, desk):
+    desk.up_to_payment()
+    desk.do("committee", begin_correction, "Nghi nhập sai")
+    desk.do_for(1, "clerk", refer, Subject.COMPLAINT, "Tôi đặt 987600 đồng", desk.now)
+    pages = (
+        Visitor(app, desk.staff[login]).page("/ivs/staff/auctions/trial/committee") for login in ("clerk", "auditor")
+    )
+    assert ["987600" in page.text for page in pages] == [True, False]
+
+
+def test_polling_does_not_keep_a_session_alive(app, desk):
+    desk.announce()
+    clerk = Visitor(app, desk.staff["clerk"]).client
+    with clerk.session_transaction() as session:
+        session.permanent = True
+    answers = (clerk.get("/ivs/staff/auctions/trial/state", headers=sent) for sent in ({}, {"X-Polling": "1"}))
+    assert [(answer.status_code, "Set-Cookie" in answer.headers) for answer in answers] == [(200, True), (200, False)]
 
 
 def test_the_application_refuses_to_start_as_the_owner(app_settings, database):

@@ -26,10 +26,12 @@ def run(options: Namespace) -> None:
         with TemporaryDirectory() as staging:
             with enter(engine, firm) as scope:
                 write_dossier(scope, scope.session.merge(auction, load=False), Path(staging))
-            _hand_over(Path(staging), options.out)
+            written = _hand_over(Path(staging), options.out)
+    print(*written, sep="\n")  # only now, as a reader such as `head` may close the pipe
 
 
-def _hand_over(staging: Path, out: Path) -> None:
+def _hand_over(staging: Path, out: Path) -> list[Path]:
+    written = []
     try:
         # An earlier export's files would make this one fail `verify`.
         for stale in (*out.glob("documents/*.pdf"), *out.glob("evidence/*")):
@@ -38,6 +40,7 @@ def _hand_over(staging: Path, out: Path) -> None:
         for source in sorted(filter(Path.is_file, staging.rglob("*"))):
             path = out / source.relative_to(staging)
             path.parent.mkdir(parents=True, exist_ok=True)
-            print(shutil.copyfile(source, path))
+            written.append(shutil.copyfile(source, path))
     except OSError as error:
         raise CommandError(f"{out} cannot be written: {error.strerror}") from None
+    return written

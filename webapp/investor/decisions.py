@@ -16,10 +16,9 @@ from tenants.registrations.models import Registration
 from tenants.registrations.register import exclude
 from tenants.rules.book import Level
 from tenants.rules.notation import number
-from tenants.rules.refusal import Refused, require_whole
-from tenants.rules.settlement import settle_investor, still_to_pay
+from tenants.rules.refusal import Refused
 from tenants.rules.vocabulary import Reason
-from tenants.settlement.payments import decline_shares
+from tenants.settlement.payments import cost_of_declining, decline_shares
 from tenants.settlement.positions import position_of
 from webapp.explanations import explain
 from webapp.fields import Amount
@@ -142,8 +141,7 @@ def bid(scope: Scope, registration: Registration) -> ResponseReturnValue:
 @signed_in
 def decline(scope: Scope, registration: Registration) -> ResponseReturnValue:
     """The first step shows the cost. Only a second, for that same number, records it."""
-    position, rules = position_of(scope, registration), registration.auction.terms.rulebook
-    line = position.line or abort(404)
+    line = position_of(scope, registration).line or abort(404)
     form = DeclineForm(shares=registration.declined or line.won)
 
     def run() -> str:
@@ -153,14 +151,12 @@ def decline(scope: Scope, registration: Registration) -> ResponseReturnValue:
     shown = {"form": form, "title": _("Decline shares"), "back": _page(registration)}
     if form.validate_on_submit() and request.form.get("costed") != str(form.data["shares"]):
         try:
-            shares = require_whole(form.data["shares"], "shares", 0, line.won)
+            costed = cost_of_declining(scope, registration, form.data["shares"])
         except Refused as refusal:
             form.shares.errors = [explain(refusal)]
         else:
-            form.costed.raw_data, form.costed.data = None, str(shares)
-            owes = still_to_pay(rules, line.awards, line.credit + position.paid, shares)
-            settled = settle_investor(rules, line.awards, line.credit + position.paid + owes, shares)
-            figures = {key: number(value) for key, value in (settled._asdict() | {"owes": owes}).items()}
+            form.costed.raw_data, form.costed.data = None, str(form.data["shares"])
+            figures = {key: number(costed[key]) for key in ("forfeit", "kept", "owes", "refund")}
             cost = _(
                 "You forfeit %(forfeit)s đồng and keep %(kept)s shares. You still pay %(owes)s đồng, and get "
                 "%(refund)s đồng back.",

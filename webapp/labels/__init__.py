@@ -100,6 +100,7 @@ LETTERS = {
     Letter.SELLER_FAILURE: _l("Failure, to the seller"),
     Letter.SELLER_RESULT: _l("Result, to the seller"),
     Letter.SELLER_SETTLEMENT: _l("Settlement, to the seller"),
+    Letter.DEADLINE_HELD: _l("A deadline waits for the bank queue"),
     Letter.REFUND_WARNING: _l("Refund warning"),
 }
 DELIVERIES = {

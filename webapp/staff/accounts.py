@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 import wtforms
-from flask import abort, render_template, url_for
+from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import lazy_gettext as _l
@@ -10,7 +10,6 @@ from flask_babel import lazy_gettext as _l
 from tenants.auctions.models import Auction
 from tenants.banking.lines import account_of
 from tenants.banking.queue import reverse_receipt
-from tenants.banking.reconciliation import require_receipts_booked
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
 from tenants.money import deposits
@@ -27,7 +26,7 @@ from tenants.settlement.deadline import confirm_payments, short_winners
 from tenants.settlement.models import Settlement
 from tenants.settlement.positions import position_of, positions
 from webapp import labels
-from webapp.access import needs
+from webapp.access import found, needs
 from webapp.fields import Amount, Instant, Text
 from webapp.forms import Form, ReasonForm, act
 from webapp.presentation import paginate
@@ -135,7 +134,7 @@ def decline(scope: Scope, registration: Registration) -> ResponseReturnValue:
 @needs(Permission.HANDLE_MONEY)
 def reverse_entry(scope: Scope, registration: Registration, entry_id: int) -> ResponseReturnValue:
     own = sa.select(LedgerEntry).filter_by(id=entry_id, registration_id=registration.id)
-    entry = scope.session.scalar(own) or abort(404)
+    entry = found(scope, own)
     form = ReasonForm()
 
     def run() -> str:
@@ -163,7 +162,6 @@ def reverse_entry(scope: Scope, registration: Registration, entry_id: int) -> Re
 @needs(Permission.HANDLE_MONEY)
 def confirm_all_deposits(scope: Scope, auction: Auction) -> ResponseReturnValue:
     def run() -> str:
-        require_receipts_booked(scope, auction)
         deposits.confirm_deposits(scope, auction)
         return url_for("staff.auction_page")
 
@@ -176,7 +174,6 @@ def confirm_all_deposits(scope: Scope, auction: Auction) -> ResponseReturnValue:
 @needs(Permission.HANDLE_MONEY)
 def confirm_all_payments(scope: Scope, auction: Auction) -> ResponseReturnValue:
     def run() -> str:
-        require_receipts_booked(scope, auction)
         confirm_payments(scope, auction)
         return url_for("staff.auction_page")
 
@@ -193,7 +190,7 @@ def confirm_all_payments(scope: Scope, auction: Auction) -> ResponseReturnValue:
 @needs(Permission.DECIDE)
 def approve_resettlement(scope: Scope, registration: Registration, settlement_id: int) -> ResponseReturnValue:
     own = sa.select(Settlement).filter_by(id=settlement_id, registration_id=registration.id)
-    proposal = scope.session.scalar(own) or abort(404)
+    proposal = found(scope, own)
 
     def run() -> str:
         resettle.approve_resettlement(scope, proposal)

@@ -8,7 +8,7 @@ from flask_babel import lazy_gettext as _l
 
 from tenants.auctions import committee
 from tenants.auctions.duties import VOTED, duty_entries
-from tenants.auctions.models import Auction, Side
+from tenants.auctions.models import Auction, Side, State
 from tenants.auctions.terms import Topic
 from tenants.ballots import rulings
 from tenants.ballots.models import Subject, Verdict
@@ -53,7 +53,8 @@ def committee_page(scope: Scope, auction: Auction) -> str:
 
 
 def may_read_matters(scope: Scope, auction: Auction) -> bool:
-    return scope.can(Permission.SEE_PRICES) or auction.result_version is not None
+    """Their texts may quote prices. Those of a failed auction, or of a correction under way, are still secret."""
+    return scope.can(Permission.SEE_PRICES) or auction.state in (State.PAYMENT, State.SETTLED)
 
 
 @staff.route(f"{AUCTION}/committee/appoint", methods=["GET", "POST"])

@@ -69,6 +69,7 @@ def edit_letterhead(scope: Scope) -> ResponseReturnValue:
 
     def save() -> str:
         set_letterhead(scope, form.data["city"], form.data["address"], form.data["contact"], form.file.file)
+        record(scope, Event.SETTINGS_CHANGED, None, note="letterhead")
         return request.path
 
     return act(form, save, _("The details are saved."), _("Letterhead"), "staff/settings.html")
@@ -124,6 +125,7 @@ def own_presets(scope: Scope) -> ResponseReturnValue:
 
     def save() -> str:
         save_preset(scope, auctions[form.data["source"]], form.data["name"])
+        record(scope, Event.SETTINGS_CHANGED, None, note=form.data["name"])
         return request.path
 
     presets = scope.session.scalars(OWN_PRESETS).all()
@@ -144,6 +146,8 @@ def remove_preset(scope: Scope, preset_id: int) -> ResponseReturnValue:
 
 def _remove(scope: Scope, row: BankAccount | OwnPreset, back: str) -> ResponseReturnValue:
     def run() -> str:
+        name = row.name if isinstance(row, OwnPreset) else row.account_number
+        record(scope, Event.SETTINGS_CHANGED, None, note=f"removed: {name}")
         scope.session.delete(row)
         return url_for(back)
 

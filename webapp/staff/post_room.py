@@ -1,7 +1,7 @@
 """Every letter's state, and the list for the post."""
 
 import sqlalchemy as sa
-from flask import abort, render_template, request, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
@@ -11,7 +11,7 @@ from tenants.firms.scope import Scope
 from tenants.notices.compose import compose
 from tenants.notices.models import Delivery, Notice
 from tenants.registrations.correspondence import FOR_THE_POST, mark_posted, resend
-from webapp.access import needs
+from webapp.access import found, needs
 from webapp.extensions import current_settings
 from webapp.forms import Form, act
 from webapp.presentation import paginate
@@ -21,7 +21,7 @@ FILTERS = {"post": FOR_THE_POST, "queued": (Delivery.QUEUED,)}
 
 
 def _notice(scope: Scope, auction: Auction, notice_id: int) -> Notice:
-    return scope.session.scalar(sa.select(Notice).filter_by(auction_id=auction.id, id=notice_id)) or abort(404)
+    return found(scope, sa.select(Notice).filter_by(auction_id=auction.id, id=notice_id))
 
 
 @staff.get(f"{AUCTION}/letters")

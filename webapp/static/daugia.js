@@ -17,12 +17,14 @@ document.addEventListener("submit", (event) => {
   event.target.dataset.sentAt = event.timeStamp;
 });
 
+const poll = (address) => fetch(address, { headers: { "X-Polling": "1" } });
+
 // Reloads the page when a worker has moved things on.
 const watched = document.querySelector("[data-watch]");
 async function watch() {
   try {
     if (!document.hidden) {
-      const answer = await (await fetch(watched.dataset.watch)).json();
+      const answer = await (await poll(watched.dataset.watch)).json();
       if (answer.state !== watched.dataset.state) return location.reload();
     }
   } catch {
@@ -56,7 +58,7 @@ async function refresh() {
   const live = document.querySelector("[data-live]");
   if (!live) return;
   try {
-    const page = new DOMParser().parseFromString(await (await fetch(location.href)).text(), "text/html");
+    const page = new DOMParser().parseFromString(await (await poll(location.href)).text(), "text/html");
     nameCells(page);
     const fresh = page.getElementById(live.id);
     if (fresh && fresh.outerHTML !== live.outerHTML) live.replaceWith(fresh);
