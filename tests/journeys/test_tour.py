@@ -33,7 +33,7 @@ def test_the_tour_leads_from_a_draft_to_an_unpaid_winners_forfeiture(browser, st
         go_to_step(6)
         visitor.submit({"The box and its seal are intact": True, "Envelopes counted": 4})
         go_to_step(7)
-        papers = page.locator(".tour-bar span").inner_text().rpartition("save. ")[2].rstrip(".")
+        papers = page.locator(".tour-bar span").inner_text().rpartition("say: ")[2].rstrip(".")
         for paper in papers.split("; "):
             visitor.key(*paper.replace(":", "").replace("×", "").split())
         page.click("#tour-next")

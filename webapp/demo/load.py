@@ -28,7 +28,7 @@ WAITING = (
     ("review", "van-tai-mau", "Vận tải Mẫu", -1),
     ("counting", "cap-nuoc-mau", "Cấp nước Mẫu", -1),
     ("closed", "thuy-san-mau", "Thủy sản Mẫu", -1),
-    ("registration", "det-may-mau", "Dệt may Mẫu", 16),
+    ("registration", "det-may-mau", "Dệt may Mẫu", 25),
     ("draft", "xay-dung-mau", "Xây dựng Mẫu", 45),
 )
 # The first firm has them all. The others have fewer, so that the demo starts quickly.
@@ -91,6 +91,7 @@ def _load_firm(connection: sa.Connection, firm: Tenant, password_hash: str) -> l
             "Tổng công ty Ví Dụ",
             announced,
             auction_day,
+            opens_at_once=stage == "registration",
             slack_days=0 if stage == "payment" or days > 0 else 40,
         )
         story.tell(until=stage)

@@ -56,7 +56,15 @@ class Story:
     online: bool = False
     shares: list[str] = field(default_factory=list)
 
-    def create(self, issuer: str, seller: str, at: datetime, auction_day: date, slack_days: int = 0) -> None:
+    def create(
+        self,
+        issuer: str,
+        seller: str,
+        at: datetime,
+        auction_day: date,
+        slack_days: int = 0,
+        opens_at_once: bool = False,
+    ) -> None:
         """Slack keeps an auction usable while a visitor moves the shared clock for another."""
         self._go_to(at)
         with enter(self.connection, self.firm, self.staff["admin"]) as scope:
@@ -70,6 +78,8 @@ class Story:
                 periods = replace(terms.periods, **later)
                 instants = propose(auction_day, PRESETS[auction.preset].pattern, periods, terms.calendar)
                 terms = replace(terms, periods=periods, timetable=terms.timetable.moved(instants))
+            if opens_at_once:
+                terms = replace(terms, timetable=terms.timetable.moved({M.REGISTRATION_OPENS: at}))
             edit_terms(scope, auction, terms)
             formalities.approve_terms(scope, auction)
 

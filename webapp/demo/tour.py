@@ -12,16 +12,17 @@ from tenants.firms.scope import Actor, Scope
 from tenants.rules.refusal import Refused
 from webapp.access import enter_firm, public, start_session
 from webapp.demo.firms import staff_email
-from webapp.demo.tour_steps import FIRM, Step, create_tour, current_step
+from webapp.demo.tour_steps import FIRM, Place, create_tour, current_place
 
 tour = Blueprint("tour", __name__, url_prefix="/demo/tour")
 
 
 @tour.app_template_global()
-def tour_step() -> tuple[int, int, Step] | None:
+def tour_place() -> Place | None:
+    """`tour_step` is the last step that the visitor was taken to. It is absent once they leave the tour."""
     scope: Scope | None = g.get("scope")
-    auction = scope and scope.actor and "tour" in session and find_auction(scope, session["tour"])
-    return current_step(scope, auction) if scope and auction else None
+    auction = scope and scope.actor and "tour_step" in session and find_auction(scope, session["tour"])
+    return current_place(scope, auction) if scope and auction else None
 
 
 @tour.post("")
@@ -32,14 +33,15 @@ def go_on() -> ResponseReturnValue:
     scope.lock_firm("tour")
     auction = None if "start" in request.form else find_auction(scope, session.get("tour", ""))
     auction = auction or create_tour(_as(scope, _user(scope, "admin")))
-    user = _user(scope, current_step(scope, auction)[2].login)
+    place = current_place(scope, auction)
+    user = _user(scope, place.step.login)
     try:
-        target = current_step(_as(scope, user), auction)[2].prepare()
+        target = current_place(_as(scope, user), auction).step.prepare()
     except Refused:  # the visitor has taken the auction elsewhere, and its checklist says what is next
         scope.session.rollback()
         target = url_for("staff.auction_page", firm=FIRM, slug=auction.slug)
     scope.session.commit()
-    session["tour"] = auction.slug
+    session.update(tour=auction.slug, tour_step=place.number)
     start_session(user)
     return redirect(target, 303)
 
@@ -47,7 +49,7 @@ def go_on() -> ResponseReturnValue:
 @tour.post("/end")
 @public
 def end() -> ResponseReturnValue:
-    session.pop("tour", None)
+    session.pop("tour_step", None)
     return redirect(url_for("public.front"), 303)
 
 

@@ -1,9 +1,11 @@
 """The guided tour: a small auction of its own, in which the visitor takes each step through the real pages."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from itertools import cycle
 from typing import NamedTuple
 
 from flask import url_for
@@ -13,22 +15,23 @@ from tenants.auctions.calendar import firm_calendar
 from tenants.auctions.models import Auction, State
 from tenants.auctions.prepare import create_auction, edit_terms, list_auctions
 from tenants.auctions.states import CALLED_OFF
-from tenants.ballots.count import progress
-from tenants.ballots.opening import conditions
+from tenants.ballots.count import progress, received_ballots
+from tenants.ballots.opening import Conditions, conditions
 from tenants.banking.lines import account_of
 from tenants.database.clock import move_clock
 from tenants.firms.scope import Scope
 from tenants.money.balances import total_balance
 from tenants.money.models import Posting
 from tenants.registrations.investors import find_investor
-from tenants.registrations.register import of_auction, register
+from tenants.registrations.register import AlreadyRegistered, register
 from tenants.rules.notation import number
 from tenants.rules.timetable import Milestone
+from tenants.settlement.deadline import short_winners
 from tenants.settlement.positions import all_positions
 from webapp.demo import bank, formalities
 from webapp.demo.cast import FULL_CAST
 
-FIRM = "ivs"
+FIRM, SLUG = "ivs", "tham-quan-"
 DAYS_TO_THE_AUCTION = 6  # the shortest that leaves registration open, so that the shared clock moves little
 EARLY_BIRDS = ((FULL_CAST[5], 2000), (FULL_CAST[6], 1500), (FULL_CAST[7], 1000))
 AT_THE_DESK = FULL_CAST[2]
@@ -43,38 +46,49 @@ class Step(NamedTuple):
 
 
 def create_tour(scope: Scope) -> Auction:
-    today, count = scope.now.date(), len(list_auctions(scope))
+    today, count = scope.now.date(), 1 + sum(one.slug.startswith(SLUG) for one in list_auctions(scope))
     day = firm_calendar(scope, today).shift(today, DAYS_TO_THE_AUCTION)
-    auction = create_auction(scope, FIRM, f"tham-quan-{count}", "Công ty cổ phần Tham Quan", "Tổng công ty Ví Dụ", day)
+    auction = create_auction(
+        scope, FIRM, f"{SLUG}{count}", f"Công ty cổ phần Tham Quan {count}", "Tổng công ty Ví Dụ", day
+    )
     terms = formalities.filled_in(scope, auction, double_keying=False)
     timetable = terms.timetable.moved({Milestone.REGISTRATION_OPENS: scope.now.replace(second=0, microsecond=0)})
     edit_terms(scope, auction, replace(terms, timetable=timetable, periods=replace(terms.periods, notice_days=5)))
     formalities.approve_terms(scope, auction)
+    formalities.advertise(scope, auction)
     return auction
 
 
-def current_step(scope: Scope, auction: Auction) -> tuple[int, int, Step]:
-    """Its number, how many there are, and the step. It follows from the auction, so the visitor may wander off."""
-    steps = _steps(scope, auction)
-    if auction.state in CALLED_OFF:
-        return len(steps), len(steps), steps[-1]._replace(text=_("This auction was called off. Start the tour again."))
-    place = max((place for place, step in enumerate(steps, 1) if step.done), default=0)
-    return place + 1, len(steps), steps[place]
+class Place(NamedTuple):
+    number: int
+    steps: int
+    step: Step
+    stranded: bool = False
 
 
-def _steps(scope: Scope, auction: Auction) -> list[Step]:
-    found, posted = conditions(scope, auction), total_balance(scope, auction).posted
-    page = partial(url_for, firm=FIRM, slug=auction.slug)
+def current_place(scope: Scope, auction: Auction) -> Place:
+    """It follows from the auction, so the visitor may wander off."""
+    found = conditions(scope, auction)
+    steps = _steps(scope, auction, found)
+    too_late = not auction.terms.timetable.in_time(Milestone.DEPOSIT_DUE, scope.now)
+    done = max((number for number, step in enumerate(steps, 1) if step.done), default=0)
+    return Place(done + 1, len(steps), steps[done], auction.state in CALLED_OFF or bool(too_late and found.failure))
+
+
+def _steps(scope: Scope, auction: Auction, found: Conditions) -> list[Step]:
+    posted, page = total_balance(scope, auction).posted, partial(url_for, firm=FIRM, slug=auction.slug)
     papers = "; ".join(
-        f"{registration.number}: {number(price)} × {number(registration.shares)}"
-        for registration, price in zip(scope.session.scalars(of_auction(auction)), PRICES, strict=False)
+        f"{ballot.number}:\xa0{number(price)}\xa0×\xa0{number(ballot.registration.shares)}"
+        for ballot, price in zip(scope.session.scalars(received_ballots(auction)), cycle(PRICES))
     )
+    few_owe = auction.state is State.PAYMENT and len(list(short_winners(scope, auction))) < 2
 
     def registration_form() -> str:
-        if not found.registered:
-            formalities.advertise(scope, auction)
-            for part, shares in EARLY_BIRDS:
+        for part, shares in EARLY_BIRDS:
+            with suppress(AlreadyRegistered):
                 register(scope, auction, part.application(), shares)
+        if conditions(scope, auction).registered > len(EARLY_BIRDS):  # the visitor was quicker
+            return page("staff.investors")
         known = find_investor(scope, AT_THE_DESK.application().person.identity_number)
         return page("staff.register_investor", investor=known and known.id)
 
@@ -140,7 +154,7 @@ def _steps(scope: Scope, auction: Auction) -> list[Step]:
             "clerk",
             _(
                 "Key each ballot: its number, price and quantity, with Enter after each and once more to save. "
-                "%(papers)s.",
+                "Then continue. The papers say: %(papers)s.",
                 papers=papers,
             ),
             auction.opened_at is not None and not progress(scope, auction).waiting,
@@ -153,7 +167,7 @@ def _steps(scope: Scope, auction: Auction) -> list[Step]:
             lambda: page("staff.match"),
         ),
         Step(
-            "committee",
+            "committee2",
             _("A second person reviews the result. Look at the demand chart, then approve and publish."),
             auction.result_version is not None,
             lambda: page("staff.review" if auction.state is State.REVIEW else "staff.auction_page"),
@@ -161,12 +175,15 @@ def _steps(scope: Scope, auction: Auction) -> list[Step]:
         Step(
             "accountant",
             _("Every investor has been emailed. All the winners but one now pay. Book the statement."),
-            posted[Posting.PAYMENT] > 0,
+            posted[Posting.PAYMENT] > 0 or few_owe,
             lambda: statement(but_the_last=True),
         ),
         Step(
             "accountant",
-            _("Let the payment deadline pass. With nobody at work, the unpaid winner's deposit is forfeited."),
+            _(
+                "The clock moves past the payment deadline. "
+                "With nobody at work, the unpaid winner's deposit is forfeited."
+            ),
             auction.settled_at is not None,
             lambda: later(auction.terms.grace_ends(Milestone.PAYMENT_DUE), "staff.auction_page"),
         ),
@@ -174,7 +191,8 @@ def _steps(scope: Scope, auction: Auction) -> list[Step]:
             "accountant",
             _(
                 "The auction is settled. Money shows the forfeiture and the refunds, Documents the minutes, "
-                "and the inbox every letter."
+                "and the inbox every letter. "
+                "Paying the refunds is left to you."
             ),
             False,
             lambda: page("staff.money"),

@@ -14,16 +14,21 @@ from flask_babel import gettext as _
 
 from tenants.auctions.models import Auction, Job, State
 from tenants.auctions.prepare import find_auction, list_auctions
+from tenants.ballots.count import waiting_ballots
 from tenants.database.clock import move_clock
 from tenants.firms.permissions import Permission
 from tenants.firms.scope import Scope
+from tenants.registrations.models import Registration
+from tenants.rules.book import Level
 from tenants.rules.notation import fold
 from tenants.rules.refusal import Refused
 from tenants.rules.timetable import Milestone
 from tenants.settlement.positions import all_positions
 from webapp.access import local_path, needs, public
 from webapp.demo import bank
+from webapp.demo.cast import SMALL_CAST
 from webapp.demo.firms import OPERATOR, PASSWORD, STAFF, staff_email
+from webapp.demo.load import WAITING
 from webapp.extensions import current_settings
 from webapp.forms import Form, act
 
@@ -36,6 +41,18 @@ def _demo_logins() -> dict[str, object]:
     firm = g.get("firm")
     logins = [(staff_email(firm.slug, login), role, name) for login, (role, name) in STAFF.items()] if firm else []
     return {"is_demo": True, "demo_logins": logins, "demo_password": PASSWORD, "demo_operator": OPERATOR}
+
+
+@demo.app_template_global()
+def invented_papers() -> list[tuple[int, Level]]:
+    """What the ballots say that a visitor finds waiting to be keyed, since there is no paper to read."""
+    if g.auction.slug not in (slug for stage, slug, *_ in WAITING if stage == "counting"):
+        return []
+    ballots = g.scope.session.scalars(
+        waiting_ballots(g.auction).where(Registration.number <= len(SMALL_CAST)).join(Registration)
+    )
+    rulebook = g.auction.terms.rulebook
+    return [(one.number, SMALL_CAST[one.registration.number - 1].level(rulebook)) for one in ballots]
 
 
 def next_deadline(scope: Scope, auctions: list[Auction]) -> datetime | None:
