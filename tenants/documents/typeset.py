@@ -44,10 +44,17 @@ def typeset(blocks: Sequence[Block], demo: bool, report: Callable[[int, int], No
         assert isinstance(pdf, bytes)
         if len(parts) == 1:
             return pdf
+        _forget_layouts()
         merged.append(io.BytesIO(pdf))
     file = io.BytesIO()
     merged.write(file)
     return file.getvalue()
+
+
+def _forget_layouts() -> None:
+    """Typst keeps a part's layout, about 100 MB, for ten more compilations. It has no call to drop it."""
+    for _ in range(11):
+        typst.Compiler(b" ", font_paths=_fonts()).compile()
 
 
 def _split(blocks: Sequence[Block]) -> list[list[Block]]:

@@ -1,5 +1,8 @@
 """An auction of more than one chunk and one volume takes the same path as a small one, to the same result."""
 
+import subprocess
+import sys
+
 import pytest
 import sqlalchemy as sa
 
@@ -75,3 +78,16 @@ def test_rows_written_in_bulk_keep_odd_text_and_numbers_past_64_bits(desk):
     name, facts = 'Đỗ "\\u0041" \'); --\t😀', {"value": 10**30 + 1}
     desk.do("clerk", notify, "reminder", 1, [(Reader(name, ""), facts)])
     assert (desk.notices()[-1].name, desk.notices()[-1].facts) == (name, facts)
+
+
+def test_typesetting_a_long_table_does_not_keep_every_part_in_memory():
+    script = """
+import psutil
+from tenants.documents.paper import table
+from tenants.documents.typeset import typeset
+blocks = table({"Mã": 1, "Tên": 5, "Giá": 2, "Giá trị": 3}, [(f"{n}", f"Mẫu {n}", n, n * n) for n in range(6000)])
+blocks[0]["title"] = "Thử"
+typeset(blocks, False, lambda *_: print(psutil.Process().memory_info().rss // 2**20))
+"""
+    megabytes = list(map(int, subprocess.check_output([sys.executable, "-c", script]).split()))
+    assert len(megabytes) == 6 and megabytes[-1] - megabytes[2] < 100
