@@ -106,7 +106,7 @@ def replace_ballot(scope: Scope, ballot: Ballot, lost: bool, ground: str) -> Bal
 def _issue(scope: Scope, auction: Auction, registration_ids: list[int]) -> None:
     last = scope.session.scalar(sa.select(sa.func.max(Ballot.number)).filter_by(auction_id=auction.id)) or 0
     rows = ({"registration_id": key, "number": number} for number, key in enumerate(registration_ids, last + 1))
-    if insert_rows(scope.session, Ballot, rows, {"auction_id": auction.id, "issued_at": scope.now}):
+    if insert_rows(scope.session, Ballot, rows, {"auction_id": auction.id, "issued_at": scope.now}, with_ids=True):
         record(scope, Event.BALLOTS_ISSUED, auction.id, ballot=last + 1, count=len(registration_ids))
 
 

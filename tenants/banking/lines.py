@@ -88,7 +88,7 @@ def use(scope: Scope, parts: Sequence[Part], arriving: Sequence[Report] = ()) ->
     for part in parts:
         part.line.unexplained -= part.amount
     rows = (dict(zip(_FILED, _filed(line), strict=True)) for line in arriving)
-    for line, line_id in zip(arriving, insert_rows(scope.session, BankLine, rows, {}), strict=True):
+    for line, line_id in zip(arriving, insert_rows(scope.session, BankLine, rows, {}, with_ids=True), strict=True):
         line.id = line_id
     uses = (
         {

@@ -43,8 +43,9 @@ def insert_rows(
     rows: Iterable[Mapping[str, Any]],
     shared: Mapping[str, Any],
     skip_known: bool = False,
+    with_ids: bool = False,
 ) -> list[int]:
-    """Returns the new ids, in order. All rows have the same keys, and `shared` holds what they agree on.
+    """Returns the new ids in order, if asked. All rows have the same keys, and `shared` holds what they agree on.
 
     Row security refuses COPY, and the ORM costs ten times as much. So each chunk travels as one JSON value.
     """
@@ -53,13 +54,19 @@ def insert_rows(
         if len(chunk) >= _MANY:
             # Foreign keys are checked by cached plans. One made while its table was tiny would scan it for each row.
             session.execute(sa.text("DISCARD PLANS"))
-        statement = _insert(model.__tablename__, tuple(chunk[0]), tuple(shared), skip_known)
-        ids += session.scalars(statement, {"rows": chunk, **{f"shared_{name}": shared[name] for name in shared}})
+        statement = _insert(model.__tablename__, tuple(chunk[0]), tuple(shared), skip_known, with_ids)
+        values = {"rows": chunk, **{f"shared_{name}": shared[name] for name in shared}}
+        if with_ids:
+            ids += session.scalars(statement, values)
+        else:
+            session.execute(statement, values)
     return ids
 
 
 @cache
-def _insert(name: str, own: tuple[str, ...], shared: tuple[str, ...], skip_known: bool) -> sa.Executable:
+def _insert(
+    name: str, own: tuple[str, ...], shared: tuple[str, ...], skip_known: bool, with_ids: bool
+) -> sa.Executable:
     table = FirmOwned.metadata.tables[name]
     unpacked = sa.func.jsonb_to_recordset(sa.bindparam("rows", type_=JSONB))
     source = unpacked.table_valued(*(sa.column(column, table.c[column].type) for column in own))
@@ -67,4 +74,6 @@ def _insert(name: str, own: tuple[str, ...], shared: tuple[str, ...], skip_known
     statement = insert(table).from_select(
         [*own, *shared], sa.select(source.render_derived(with_types=True), *constants)
     )
-    return (statement.on_conflict_do_nothing() if skip_known else statement).returning(table.c.id)
+    if skip_known:
+        statement = statement.on_conflict_do_nothing()
+    return statement.returning(table.c.id) if with_ids else statement

@@ -59,7 +59,7 @@ def post_all(scope: Scope, auction: Auction, items: Iterable[Item]) -> list[int]
         return {**item._asdict(), "value_at": item.value_at or scope.now, "debit": debit, "credit": credit}
 
     shared = {"auction_id": auction.id, "booked_at": scope.now, "booked_by_id": scope.actor_id}
-    ids = insert_rows(scope.session, LedgerEntry, (row(item) for item in items if item.amount), shared)
+    ids = insert_rows(scope.session, LedgerEntry, (row(item) for item in items if item.amount), shared, with_ids=True)
     if ids:
         auction.archived_at = None
     if touched & _PAYABLE:

@@ -34,7 +34,9 @@ def main():
     parser = argparse.ArgumentParser(prog="./run bench", description="Measures the real stack, on servers of its own.")
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--investors", type=int, default=20_000, help="default %(default)s; growth takes ten times it")
-    parser.add_argument("--repeats", type=int, default=3, help="auctions of each size (default %(default)s)")
+    parser.add_argument(
+        "--repeats", type=int, default=3, help="N tenfold auctions and 2N-1 others (default %(default)s)"
+    )
     parser.add_argument("--only", nargs="+", choices=(*PARTS, "documents"), default=PARTS, metavar="PART")
     parser.epilog = f"The parts are {', '.join(PARTS)} and, only if named, documents."
     options = parser.parse_args()
@@ -58,7 +60,7 @@ def measure(size, repeats, parts):
     base, tenfold, staff, details, memory = Timings(), Timings(), Timings(), {}, {}
     if parts & {"bulk", "page", "mail", "growth"}:
         with start_rig() as rig:
-            auction = _auctions(rig, size, repeats, base)
+            auction = _auctions(rig, size, 2 * repeats - 1, base)
             offline.settle(rig, auction, base, repeats)
             if "page" in parts:
                 _say("the public page")

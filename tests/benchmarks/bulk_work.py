@@ -8,6 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from tenants.rules.timetable import Milestone
 
+COPIES = 3  # a bare COPY is short, so one timing of it is mostly noise
 WRITTEN = ("bank_lines", "ledger_entries", "line_uses", "audit_events", "result_lines", "settlements", "notices")
 
 
@@ -38,7 +39,8 @@ def run_auction(rig, auction, timings, with_copy=True, with_history=False):
         yield
         auction.work()
         if with_copy:
-            _copy_again(rig, marks, reading, timings.of(f"{name}_bare"))
+            for _ in range(COPIES):
+                _copy_again(rig, marks, reading, timings.of(f"{name}_bare"))
 
     content, upload_id = auction.statement_of_deposits()
     workbook = CalamineWorkbook.from_filelike

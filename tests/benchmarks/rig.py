@@ -82,7 +82,7 @@ class Rig:
         return self.owner.execute(query, values).fetchone()[0]
 
     def wait_for(self, query, *values):
-        return eventually(lambda: self.scalar(query, *values), PATIENCE_SECONDS, pause=0.05)
+        return eventually(lambda: self.scalar(query, *values), PATIENCE_SECONDS, pause=0.02)
 
     def rest(self):
         """Does now what autovacuum and the checkpointer would do in the days between an auction's steps."""
