@@ -90,9 +90,12 @@ def _take_turn(task: Task, firm_slug: str, lane: int, lanes: int, work: Callable
 
 
 def _wake(task: Task, firm_slug: str, lane: int = 0) -> None:
-    """One such task waits for each firm and lane, so that no firm fills the queue."""
+    """One such task waits for each firm and lane, so that no firm fills the queue.
+
+    It expires with its claim. Otherwise those sent while the workers were down would all take turns for good.
+    """
     if connect_redis(settings.redis_url).set(_claim(task, firm_slug, lane), 1, nx=True, ex=CLAIM_SECONDS):
-        task.delay(firm_slug, lane)
+        task.apply_async((firm_slug, lane), expires=CLAIM_SECONDS)
 
 
 def _claim(task: Task, firm_slug: str, lane: int) -> str:

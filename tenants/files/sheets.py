@@ -98,9 +98,11 @@ def _open_quotation(row: int) -> BadFile:
 def _tidy_rows(rows: Iterable[list[str]], legacy_font: str) -> Rows:
     if legacy_font:  # before tidying, which would alter the characters that these fonts borrow
         rows = ([_from_legacy_font(cell, legacy_font) for cell in row] for row in rows)
-    tidied = [[tidy(cell) for cell in row] for row in islice(rows, MAX_ROWS + 1)]
+    tidied = list(islice(rows, MAX_ROWS + 1))
     if len(tidied) > MAX_ROWS:
         raise BadFile("The file has more than %(most)s rows.", most=MAX_ROWS)
+    for row in tidied:
+        row[:] = map(tidy, row)
     return tidied
 
 

@@ -10,7 +10,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 from xml.etree import ElementTree
 
 import xlrd
@@ -33,8 +33,9 @@ def read_xlsx(data: bytes) -> Iterator[list[list[str]]]:
             errors = {name: _scan(archive.open(member)) for name, member in _sheet_members(archive)}
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name, error_cells in errors.items():
-            cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = [[_cell_text(cell) for cell in row] for row in cells]
+            rows: list[list[Any]] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for cells in rows:
+                cells[:] = map(_cell_text, cells)  # in place, as a second copy of a long sheet is large
             for row, column, text in error_cells:
                 rows[row][column] = text
             yield rows

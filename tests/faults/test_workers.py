@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime, timedelta
 
 import psycopg
 import pytest
@@ -103,6 +104,15 @@ def test_a_slow_mail_server_holds_up_no_deadline_and_a_killed_sender_repeats_one
     eventually(lambda: all(notice.state != "queued" for notice in desk.notices()))
     ids = [message["Message-ID"] for message in smtp.seen]
     assert ids.count(ids[0]) == 2 and len(set(ids)) == sum(bool(notice.email) for notice in desk.notices())
+
+
+def test_tasks_sent_while_the_mail_worker_is_down_expire_and_so_cannot_crowd_out_other_firms(cluster, desk):
+    desk.announce()
+    desk.register(1, 600)
+    cluster.celery("beat"), cluster.worker()
+    with redis.Redis.from_url(cluster.redis_url) as broker:
+        headers = json.loads(eventually(lambda: broker.lindex("daugia:mail", 0)))["headers"]
+    assert datetime.fromisoformat(headers["expires"]) <= datetime.now(UTC) + timedelta(seconds=10)
 
 
 def test_two_beats_a_lost_redis_and_another_firms_failing_job_change_nothing(cluster, database, desk, engine):
