@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict
 from typing import Any
 
 from tenants.files.bid_book import write_book
@@ -26,11 +26,9 @@ def result_fingerprint(
     auction: str, rulebook: Rulebook, book: Iterable[Entry], outcome: Outcome, chain_head: str
 ) -> str:
     """Covers the result as published, and through the chain's head all that came before it."""
-    at_the_result = replace(
-        outcome, lines=[replace(line, settlement=None) if line.settlement else line for line in outcome.lines]
-    )
     files = (rulebook.to_toml().encode(), write_book(book, with_payments=False))
-    return digest([auction, *map(fingerprint, files), at_the_result.to_json(), chain_head])
+    lines = [(o.investor, o.status, o.reason, o.won, o.value, o.forfeit, o.refund, o.credit) for o in outcome.lines]
+    return digest([auction, *map(fingerprint, files), outcome.failure, asdict(outcome.summary), lines, chain_head])
 
 
 def payments_digest(payments: Iterable[tuple[str, int, int]]) -> str:
