@@ -1,17 +1,15 @@
-import itertools
 import os
 from contextlib import contextmanager
+from functools import cache
 
 import psycopg
 import pytest
 from hypothesis import settings
-from playwright.sync_api import sync_playwright
+from jinja2 import FileSystemBytecodeCache
 
 from tenants.database.connection import connect, database_url
 from tenants.migrations.upgrade import confined_url, upgrade
 from tenants.settings import Settings
-from tests.support.browser import find_chromium
-from tests.support.demo import run_demo
 from tests.support.desk import SECRET_KEY, Database, Desk
 from tests.support.smtp import Server
 from webapp.app import create_app
@@ -28,7 +26,8 @@ for name in list(os.environ):
     if name.startswith(("DATABASE_", "REDIS_", "SMTP_")) or name in ("BASE_URL", "SECRET_KEY"):
         del os.environ[name]
 
-_names = (f"test_{n}" for n in itertools.count())
+# One engine serves every test, since compiling the same statements again was much of a test's time.
+_engine_for = cache(connect)
 
 
 @pytest.fixture(scope="session")
@@ -48,8 +47,7 @@ def redis_url(tmp_path_factory):
 
 
 @contextmanager
-def copy_of(original):
-    name = next(_names)
+def copy_of(original, name):
     with psycopg.connect(original.owner_url, dbname="postgres", autocommit=True) as admin:
         admin.execute(f"CREATE DATABASE {name} TEMPLATE {database_url(original.url).database}")
         yield Database(*(str(database_url(url).set(drivername="postgresql", database=name)) for url in original))
@@ -58,7 +56,7 @@ def copy_of(original):
 
 @pytest.fixture(scope="session")
 def loaded(blank):
-    with copy_of(blank) as database:
+    with copy_of(blank, "loaded") as database:
         engine = connect(database.url)
         load_once(engine)
         engine.dispose()
@@ -69,13 +67,13 @@ def loaded(blank):
 def database(request, blank):
     """Empty, or with the demo's auctions for a test marked `demo_data`."""
     original = request.getfixturevalue("loaded") if request.node.get_closest_marker("demo_data") else blank
-    with copy_of(original) as database:
+    with copy_of(original, "test") as database:
         yield database
 
 
 @pytest.fixture
 def engine(database):
-    engine = connect(database.url)
+    engine = _engine_for(database.url)
     yield engine
     engine.dispose()
 
@@ -102,30 +100,20 @@ def app_settings(database, redis_url):
     )
 
 
+@pytest.fixture(scope="session")
+def compiled_templates(tmp_path_factory):
+    return FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+
+
 @pytest.fixture
-def app(app_settings):
+def app(app_settings, compiled_templates):
     app = create_app(app_settings)
+    app.jinja_env.bytecode_cache = compiled_templates
     app.config["PROPAGATE_EXCEPTIONS"] = True
     limiter.reset()  # the tests share one Redis
     yield app
     with app.app_context():
         db.engine.dispose()
-
-
-@pytest.fixture(scope="session")
-def stack(tmp_path_factory):
-    """`daugia demo` itself: gunicorn, workers, beat and SMTP. CI also points it at the system's servers."""
-    with run_demo(tmp_path_factory.mktemp("demo"), use_system_servers=True) as demo:
-        yield demo
-
-
-@pytest.fixture(scope="session")
-def browser():
-    path = find_chromium()
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed: skipping the browser tests")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture

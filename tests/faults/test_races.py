@@ -23,16 +23,18 @@ pytestmark = pytest.mark.parametrize("locked", [True, False], ids=["locked", "co
 
 
 @pytest.fixture
-def race(database, desk, locked):
+def race(request, database, desk, locked):
+    def unlock(_connection, _cursor, statement, parameters, *_):
+        return statement.replace(" FOR NO KEY UPDATE", ""), parameters
+
     def race(first, second):
         """`second` begins while `first` has done its work and not yet committed. Returns how `second` ended."""
         if not locked:
             with psycopg.connect(database.owner_url) as owner:  # the chain's key is a second guard
                 owner.execute("ALTER TABLE audit_events DROP CONSTRAINT audit_events_firm_id_auction_id_sequence_key")
 
-            @sa.event.listens_for(desk.engine, "before_cursor_execute", retval=True)
-            def unlock(_connection, _cursor, statement, parameters, *_):
-                return statement.replace(" FOR NO KEY UPDATE", ""), parameters
+            sa.event.listen(desk.engine, "before_cursor_execute", unlock, retval=True)
+            request.addfinalizer(lambda: sa.event.remove(desk.engine, "before_cursor_execute", unlock))
 
         with ThreadPoolExecutor(1) as pool:
             with desk.acting("committee") as (scope, auction):

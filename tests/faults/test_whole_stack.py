@@ -1,13 +1,21 @@
 import psutil
 
 from tenants.database.connection import connect
+from tenants.migrations.upgrade import confined_url, upgrade
 from tests.faults.test_workers import assert_settled_once, pay_and_pass_the_deadline
 from tests.support.demo import eventually, run_demo
-from tests.support.desk import DeskWithWorkers, M
+from tests.support.desk import Desk, DeskWithWorkers, M
 from tests.support.locks import wait_until_blocked
+from webapp.demo.load import found_firms
+from webapp.stack import servers
 
 
 def test_the_books_end_right_after_everything_is_killed_and_after_postgres_restarts(tmp_path):
+    with servers.postgres(tmp_path) as (_, owner_url):  # a demo that already has staff loads no auctions
+        upgrade(owner_url, confined_url(owner_url))
+        found_firms(owner_url)
+        Desk(engine := connect(confined_url(owner_url)))
+        engine.dispose()
     with run_demo(tmp_path) as demo:
         desk = DeskWithWorkers(connect(demo.database_url), "ivs")
         desk.up_to_payment()

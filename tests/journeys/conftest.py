@@ -1,8 +1,28 @@
+import os
+
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tenants.database.connection import connect
-from tests.support.browser import at_browser
+from tests.support.browser import at_browser, find_chromium
+from tests.support.demo import run_demo
 from tests.support.desk import DeskWithWorkers
+
+
+@pytest.fixture(scope="package")
+def stack(tmp_path_factory):
+    """`daugia demo` itself: gunicorn, workers, beat and SMTP. CI also points it at the system's servers."""
+    with run_demo(tmp_path_factory.mktemp("demo"), use_system_servers=True) as demo:
+        yield demo
+
+
+@pytest.fixture(scope="package")
+def browser():
+    path = find_chromium()
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed: skipping the browser tests")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ from webapp.stack.servers import running_postgres_url
 from webapp.stack.service import is_healthy
 
 
-def eventually(check, seconds=60, pause=0.1):
+def eventually(check, seconds=60, pause=0.2):
     deadline = time.monotonic() + seconds
     while not (found := check()):
         assert time.monotonic() < deadline, "it did not happen in time"
