@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import psutil
 
 from tenants.database.connection import connect
@@ -26,7 +28,8 @@ def test_the_books_end_right_after_everything_is_killed_and_after_postgres_resta
         wait_until_blocked(demo.owner_url)
         everything = [*psutil.Process(demo.process.pid).children(recursive=True), psutil.Process(demo.process.pid)]
         for process in everything:
-            process.kill()
+            with suppress(psutil.NoSuchProcess):  # some end with their parent, or with their client
+                process.kill()
         psutil.wait_procs(everything, 10)
         owner.invalidate()
         desk.engine.dispose()
