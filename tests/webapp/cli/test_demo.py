@@ -36,15 +36,13 @@ def test_the_demo_listens_on_loopback_reports_its_health_stops_cleanly_and_keeps
         Desk(engine).draft()
         engine.dispose()
 
-        for parts in ({"redis": "valkey-server"}, {"beat": "beat", "worker": "--queues=documents"}):
-            assert eventually(lambda: health(demo)[0] == 200, pause=0.5)
-            paused = [child for child in children if any(word in "".join(child.cmdline()) for word in parts.values())]
-            for child in paused:
-                child.suspend()
-            eventually(lambda parts=parts: not any(map(health(demo)[1].get, parts)), pause=0.5)
+        for word, part in (("beat", "beat"), ("--queues=mail", "worker"), ("valkey-server", "redis")):
+            assert eventually(lambda: health(demo)[0] == 200)
+            (child,) = (child for child in children if any(word in item for item in child.cmdline()))
+            child.suspend()
+            eventually(lambda part=part: not health(demo)[1][part])
             assert health(demo)[0] == 503
-            for child in paused:
-                child.resume()
+            child.resume()
         assert stops_every_child(demo, signal.SIGINT)
 
     assert daugia("export", "ivs", "seatecco", "--out", tmp_path / "out", "--data", data).returncode == 0
