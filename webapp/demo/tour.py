@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-import sqlalchemy as sa
 from flask import Blueprint, abort, g, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from tenants.auctions.prepare import find_auction
 from tenants.firms.models import User
 from tenants.firms.scope import Actor, Scope
+from tenants.firms.staff import find_user
 from tenants.rules.refusal import Refused
 from webapp.access import enter_firm, public, start_session
 from webapp.demo.firms import staff_email
@@ -54,7 +54,7 @@ def end() -> ResponseReturnValue:
 
 
 def _user(scope: Scope, login: str) -> User:
-    return scope.session.scalar(sa.select(User).filter_by(email=staff_email(FIRM, login))) or abort(404)
+    return find_user(scope, staff_email(FIRM, login)) or abort(404)
 
 
 def _as(scope: Scope, user: User) -> Scope:

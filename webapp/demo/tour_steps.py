@@ -63,7 +63,7 @@ class Place(NamedTuple):
     number: int
     steps: int
     step: Step
-    stranded: bool = False
+    stranded: bool
 
 
 def current_place(scope: Scope, auction: Auction) -> Place:
